@@ -1,0 +1,163 @@
+"""Dynamic adaptation (§6): after each period, solve what remains again and take the result if it is shorter."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dynadapt.core.best_of import best_of
+from dynadapt.core.protocols import (
+    Heuristic,
+    Plan,
+    Problem,
+    default_periods,
+    name_of,
+    require_heuristic,
+    shorter,
+    visited_after,
+)
+from dynadapt.core.streams import releases_gil, require_jobs, stream
+from dynadapt.errors import InfeasibleError, InputError, require_count
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """The whole plan in force after period t. Period 0 is the plan at departure."""
+
+    t: int
+    visited: int
+    plan: Plan
+    cost: float
+    replaced: bool
+    offers: tuple[float, ...]  # the whole cost that each of this period's N runs would have given
+
+
+@dataclass(frozen=True, eq=False)
+class Adaptation:
+    history: tuple[Period, ...]
+
+    @property
+    def plan(self) -> Plan:
+        return self.history[-1].plan
+
+    @property
+    def cost(self) -> float:
+        return self.history[-1].cost
+
+    def __repr__(self) -> str:
+        return f"Adaptation(cost after each period: {', '.join(f'{period.cost:.10g}' for period in self.history)})"
+
+
+def periods(
+    problem: Problem, heuristic: Heuristic, T: int, N: int, rng: np.random.Generator, warm: bool = False, jobs: int = 1
+) -> Iterator[Period]:
+    """The scheme of §6, one period at a time. Yields only period 0 if no run finds a feasible plan."""
+    plan, offers = best_of(problem, heuristic, N, rng, jobs=jobs)
+    yield Period(0, 1, plan, problem.cost(plan), False, offers)
+    if math.isinf(min(offers)):
+        return
+    for t in range(1, T):
+        period = _revise(problem, heuristic, plan, t, visited_after(t, T, problem.n), N, rng, warm, jobs)
+        plan = period.plan
+        yield period
+
+
+def _revise(
+    problem: Problem,
+    heuristic: Heuristic,
+    plan: Plan,
+    t: int,
+    visited: int,
+    N: int,
+    rng: np.random.Generator,
+    warm: bool,
+    jobs: int,
+) -> Period:
+    """Steps 4 to 7."""
+    cut = problem.cut(plan, visited)
+    best, costs = best_of(cut.remainder, heuristic, N, rng, start=cut.rest if warm else None, jobs=jobs)
+    replaced = shorter(min(costs), than=cut.remainder.cost(cut.rest))
+    if replaced:
+        plan = cut.join(best)
+    return Period(t, visited, plan, problem.cost(plan), replaced, tuple(cut.driven + cost for cost in costs))
+
+
+def adapt(
+    problem: Problem,
+    heuristic: Heuristic,
+    T: int | None = None,
+    N: int = 20,
+    *,
+    seed: int,
+    jobs: int = 1,
+    warm: bool = False,
+) -> Adaptation:
+    """Leave with the best of N runs, and after each of T - 1 periods take the best of N more if it is shorter.
+
+    T defaults to 5, or to the number of stops if that is less. With `warm`, the runs on a remainder start from the
+    remainder of the current plan.
+    """
+    T = default_periods(T, problem)
+    _require_settings(heuristic, N, warm, jobs)
+    result = Adaptation(tuple(periods(problem, heuristic, T, N, stream(seed), warm, jobs)))
+    if math.isinf(result.cost):
+        raise InfeasibleError(f"no feasible plan for {problem.name} was found in {N} run(s) of {name_of(heuristic)}")
+    return result
+
+
+def replan(
+    problem: Any,
+    heuristic: Heuristic,
+    visited: Sequence[int],
+    *,
+    plan: Plan = None,
+    N: int = 1,
+    seed: int,
+    jobs: int = 1,
+    warm: bool = False,
+) -> Adaptation:
+    """Plan again from where the vehicle really is: at the last of `visited`, the stops done so far in their order.
+
+    The vehicle need not have followed `plan`. The result begins with the visited stops, and is never longer than
+    going on through the other stops in the order of `plan`. The problem must have `follow(visited, plan)`.
+    """
+    _require_settings(heuristic, N, warm, jobs)
+    if warm and plan is None:
+        raise InputError("warm=True needs the plan to start from: pass plan=")
+    if not hasattr(problem, "follow"):
+        raise InputError(
+            f"replan takes the stops of one vehicle on a TSP; {problem.name} is a {type(problem).__name__}"
+        )
+    current, count = problem.follow(visited, plan)
+    before = Period(0, count, current, problem.cost(current), False, ())
+    return Adaptation((before, _revise(problem, heuristic, current, 1, count, N, stream(seed), warm, jobs)))
+
+
+def _require_settings(heuristic: Heuristic, N: int, warm: bool, jobs: int = 1) -> None:
+    require_heuristic(heuristic, warm=warm)
+    require_count("N", N)
+    require_jobs(jobs)
+
+
+@dataclass(frozen=True)
+class Adapted:
+    """Dynamic adaptation as a heuristic. On a remainder with fewer than T stops, each stop is a period."""
+
+    heuristic: Heuristic
+    T: int = 5
+    N: int = 20
+    warm: bool = False
+
+    def __post_init__(self) -> None:
+        require_count("T", self.T)
+        _require_settings(self.heuristic, self.N, self.warm)
+
+    @property
+    def releases_gil(self) -> bool:
+        return releases_gil(self.heuristic)
+
+    def __call__(self, problem: Problem, rng: np.random.Generator) -> Plan:
+        *_, last = periods(problem, self.heuristic, min(self.T, problem.n), self.N, rng, self.warm)
+        return last.plan

@@ -1,0 +1,1 @@
+"""Heuristics, one algorithm a file."""

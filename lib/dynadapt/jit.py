@@ -1,0 +1,76 @@
+"""The decorators of all jitted code, with a disk cache that cannot go stale.
+
+Numba watches only the file that defines a cached function, so an edit to a helper in another file goes unnoticed.
+We name the cache folder after the text of the defining module and of every module of ours that it imports.
+"""
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+from dynadapt.resources import PACKAGE
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(r"^(?:from (dynadapt[\w.]*) import (\([^)]*\)|.*)|import (dynadapt[\w.]*))", re.MULTILINE)
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a serial function that releases the GIL, and keep the result on disk where a folder is writable."""
+    root = _cache_root()
+    if root is None:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))  # read once, while decorating
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def inline(function: Function) -> Function:
+    """Compile a small helper into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+@cache
+def _cache_root() -> Path | None:
+    chosen = [Path(os.environ["NUMBA_CACHE_DIR"])] if os.environ.get("NUMBA_CACHE_DIR") else []
+    for folder in [*chosen, PACKAGE / "__pycache__", platformdirs.user_cache_path("dynadapt")]:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder / "kernels"
+    return None
+
+
+@cache
+def _fingerprint(source: Path) -> str:
+    texts: dict[Path, str] = {}
+    waiting = [source]
+    while waiting:
+        path = waiting.pop()
+        if path not in texts and path.is_file():
+            texts[path] = path.read_text(encoding="utf-8")
+            waiting += _imported_files(texts[path])
+    return hashlib.sha256("".join(sorted(texts.values())).encode()).hexdigest()[:16]
+
+
+def _imported_files(text: str) -> list[Path]:
+    modules = []
+    for package, names, module in _IMPORT.findall(text):
+        modules += [module or package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
+    stems = [PACKAGE.parent.joinpath(*module.split(".")) for module in modules]
+    return [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]

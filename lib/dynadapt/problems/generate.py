@@ -1,0 +1,23 @@
+"""Seeded random TSP instances of any size, on a square of side one million."""
+
+import numpy as np
+
+from dynadapt.core.streams import stream
+from dynadapt.errors import require_count
+from dynadapt.problems.tsp import TSP
+
+SIDE = 1e6
+
+
+def uniform(n: int, seed: int) -> TSP:
+    require_count("n", n)
+    return TSP.from_coordinates(stream(seed, "uniform", n).uniform(0, SIDE, (n, 2)), name=f"uniform{n}")
+
+
+def clustered(n: int, seed: int) -> TSP:
+    """Normal clouds of about 100 stops around uniform centres."""
+    require_count("n", n)
+    rng = stream(seed, "clustered", n)
+    centres = rng.uniform(0, SIDE, (max(1, n // 100), 2))
+    stops = centres[rng.integers(len(centres), size=n)] + rng.normal(0, SIDE / np.sqrt(n), (n, 2))
+    return TSP.from_coordinates(stops, name=f"clustered{n}")

@@ -1,0 +1,1 @@
+"""What the notebooks use: repeated runs, statistics, tables and plots."""
