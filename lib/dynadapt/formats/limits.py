@@ -1,0 +1,13 @@
+"""How much input we take. Each limit is checked before the memory for it is spent."""
+
+from dynadapt.errors import InputError
+
+MAX_BYTES = 200_000_000  # of a file, and of what it unpacks to
+MAX_STOPS = 200_000
+MAX_MATRIX_STOPS = 5_000
+MAX_CELLS = 5_000_000  # of a sheet of stops, whose cells are all kept for the output
+
+
+def require_within(count: int, limit: int, what: str, where: object) -> None:
+    if count > limit:
+        raise InputError(f"{where}: more than the limit of {limit:,} {what}")

@@ -1,0 +1,77 @@
+"""Numbers as people write them: with a decimal point or comma, and perhaps with their thousands grouped."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from dynadapt.errors import InputError
+from dynadapt.problems.tsp import MAX_MAGNITUDE
+
+_SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 has either decimals or thousands
+_OTHER = {".": ",", ",": "."}
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}(?:[{other} ']\d{{2,3}})*[{other} ']\d{{3}})([{mark}]\d*)?([eE][+-]?\d+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+
+
+def number(cell: str, decimal: str = ".") -> float:
+    """The cell's value, or NaN if it holds no number."""
+    cell = cell.strip().lstrip("'").translate(_SIGNS)
+    if not _FORMS[decimal].fullmatch(cell):
+        return math.nan
+    return float(re.sub(f"[{_OTHER[decimal]} ']", "", cell).replace(",", "."))
+
+
+def is_number(cell: str) -> bool:
+    return not (math.isnan(number(cell, ".")) and math.isnan(number(cell, ",")))
+
+
+def decimal_mark(cells: Iterable[str], where: object, usual: str | None = None) -> str:
+    """The mark under which the cells are numbers. If both fit but disagree, `usual` decides or the file is refused."""
+    doubtful = None
+    for cell in cells:
+        if "," not in cell and "." not in cell:
+            continue
+        if _EITHER.fullmatch(cell.strip().translate(_SIGNS)):
+            doubtful = doubtful if doubtful and "," in doubtful else cell.strip()
+        elif fitting := [mark for mark in _OTHER if not math.isnan(number(cell, mark))]:
+            return fitting[0]
+    if doubtful is None:
+        return "."
+    if usual is not None and usual in doubtful:
+        return usual
+    readings = " or ".join(f"{number(doubtful, mark):g} (decimal {mark!r})" for mark in _OTHER)
+    raise InputError(f"{where}: {doubtful!r} is ambiguous: it may mean {readings}. Set decimal to say which")
+
+
+def numbers(cells: Sequence[str], decimal: str) -> np.ndarray:
+    """The cells' values, with NaN for those that hold no number."""
+    joined = "\0".join(cells)
+    if _OTHER[decimal] not in joined and "_" not in joined:
+        try:
+            return np.array(joined.replace(",", ".").split("\0") if cells else [], dtype=np.float64)
+        except ValueError:
+            pass
+    return np.array([number(cell, decimal) for cell in cells], dtype=np.float64)
+
+
+def require_finite(values: np.ndarray, cells: Sequence[str], describe: Callable[[int], str]) -> None:
+    """`describe(i)` says where cell i is and what it stands for."""
+    for index in np.flatnonzero(~(np.abs(values) < MAX_MAGNITUDE))[:1]:
+        cell = cells[index].strip()
+        if not cell:
+            raise InputError(f"{describe(index)} is missing")
+        if np.isnan(values[index]) and is_number(cell):
+            raise InputError(f"{describe(index)} is {cell!r}, but other numbers use the other decimal mark")
+        raise InputError(f"{describe(index)} is {cell[:40]!r}, which is not a finite number")
+
+
+def plain(value: float) -> int | float:
+    """426 and not 426.0."""
+    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)
