@@ -1,0 +1,62 @@
+"""A constructive heuristic: always drive on to a near stop."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from dynadapt.errors import require_count, require_share
+from dynadapt.heuristics.matrices import matrix_for
+from dynadapt.heuristics.randomness import new_state, random_below, random_share
+from dynadapt.jit import kernel
+from dynadapt.problems.tsp import MAX_DENSE_STOPS, TSP
+
+MAX_ALTERNATIVES = 20
+_LOOKUPS_PER_CALL = 20_000_000  # Ctrl-C is heard between kernel calls
+
+
+@dataclass(frozen=True)
+class NearestNeighbour:
+    """Go to the nearest unvisited stop with probability `greed`, else to one of the `alternatives` next nearest.
+
+    `greed=1` is the plain rule. It breaks ties by the lower stop number, and a remainder keeps the order of its stops,
+    so it makes the same choices again on every remainder: it is exactly time consistent.
+    """
+
+    greed: float = 0.9
+    alternatives: int = 2
+
+    releases_gil: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_share("greed", self.greed)
+        require_count("alternatives", self.alternatives, most=MAX_ALTERNATIVES)
+
+    def __call__(self, problem: TSP, rng: np.random.Generator) -> np.ndarray:
+        distances = matrix_for(self, problem, MAX_DENSE_STOPS)
+        plan, state, n = np.arange(problem.n), new_state(rng), problem.n
+        block = _LOOKUPS_PER_CALL // n
+        for begin in range(1, n, block):
+            _extend(distances, plan, begin, min(begin + block, n), float(self.greed), int(self.alternatives), state)
+        return plan
+
+
+@kernel
+def _extend(
+    distances: np.ndarray, plan: np.ndarray, begin: int, end: int, greed: float, alternatives: int, state: np.ndarray
+) -> None:
+    """Choose the stops for the places from `begin` to before `end`. The unvisited ones wait behind them."""
+    n = len(plan)
+    for place in range(begin, end):
+        rank = 0
+        if place < n - 1 and random_share(state) >= greed:
+            rank = 1 + random_below(state, min(alternatives, n - 1 - place))
+        ways = distances[plan[place - 1]]
+        for front in range(place, place + rank + 1):  # a selection sort, as far as the wanted rank
+            best, shortest = front, ways[plan[front]]
+            for other in range(front + 1, n):
+                way = ways[plan[other]]
+                if way < shortest or (way == shortest and plan[other] < plan[best]):
+                    best, shortest = other, way
+            plan[front], plan[best] = plan[best], plan[front]
+        plan[place], plan[place + rank] = plan[place + rank], plan[place]
