@@ -1,0 +1,87 @@
+"""Chained Lin-Kernighan (Martin, Otto and Felten, 1991): kick the tour, repair it, and keep it unless it is longer."""
+
+import numpy as np
+
+from dynadapt.heuristics.k_opt.descent import Search, improve_next, wake
+from dynadapt.heuristics.k_opt.moves import cost, locate, make, rank_ends
+from dynadapt.heuristics.k_opt.routines import routine
+from dynadapt.heuristics.k_opt.tour import conclude, growth
+from dynadapt.heuristics.randomness import random_below, random_share
+from dynadapt.jit import kernel
+
+KICKS, IN_KICK, IDLE = range(3)
+EXCESS, = range(1)
+
+
+@kernel
+def advance(search: Search, state: np.ndarray, progress: np.ndarray, excess, best, steps: int, effort: int) -> bool:
+    """Go on for `effort` chains. False once the descent and `steps` kicks are done."""
+    return _advance(search, state, progress, excess, best, steps, effort)
+
+
+@routine
+def _advance(search, state, progress, excess, best, steps, effort):
+    tour, knobs = search.tour, search.knobs
+    for _ in range(effort):
+        if search.queue.span[1]:
+            improve_next(search, progress[KICKS] > 0 and knobs[2] > 0)
+            if progress[KICKS] == 0 and (tour.count[0] > 64 + tour.block // 4 or search.queue.span[1] == 0):
+                conclude(tour, progress[KICKS] == 0)
+            continue
+        if progress[IN_KICK]:
+            change = growth(tour)
+            keep = change <= 0 or change < -knobs[5] * np.log(random_share(state))
+            if keep and change > 0 and excess[0] == 0:
+                for i in range(len(best)):
+                    best[i] = tour.order[i]
+            if keep:
+                excess[0] = max(0.0, excess[0] + change)
+            conclude(tour, keep)
+            progress[IN_KICK] = 0
+        if progress[KICKS] == steps:
+            return False
+        progress[KICKS] += 1
+        progress[IN_KICK] = 1
+        _double_bridge(search, state)
+    return True
+
+
+@routine
+def _below(state, bound):
+    return random_below(state, bound)
+
+
+@routine
+def _double_bridge(search: Search, state: np.ndarray) -> None:
+    tour, move, candidates = search.tour, search.move, search.candidates
+    size = len(tour.order)
+    node = _below(state, size)
+    k = int(search.knobs[6])
+    k = min(k, size // 2) if search.network.rule == -2 else min(k, size - 1)
+    edge = 0
+    while edge < k:
+        for _ in range(int(search.knobs[3])):
+            way = _below(state, candidates.nodes.shape[1] + 2)
+            node = np.int64(tour.links[node, way] if way < 2 else candidates.nodes[node, way - 2])
+        index = np.int64(tour.index[node])
+        if search.knobs[4] > 0:
+            index = (index + _below(state, int(search.knobs[4]))) % size
+        while True:
+            node, after = np.int64(tour.order[index]), tour.order[(index + 1) % size]
+            taken = search.network.mate[node] == after
+            for earlier in range(edge):
+                taken |= move.nodes[2 * earlier] == node
+            if not taken:
+                break
+            index = (index + 1) % size
+        move.nodes[2 * edge], move.nodes[2 * edge + 1] = node, after
+        locate(tour, move, edge)
+        edge += 1
+    rank_ends(move, k)
+    for edge in range(k):
+        a, b = move.by_rank[2 * edge], move.by_rank[(2 * edge + 2 * k - 3) % (2 * k)]
+        move.partner[a], move.partner[b] = b, a
+        move.costs[a] = move.costs[b] = cost(search.network, candidates.penalty, move.nodes[a], move.nodes[b])
+        wake(search.queue, move.nodes[a])
+        wake(search.queue, move.nodes[b])
+    make(tour, move, k)

@@ -1,0 +1,84 @@
+"""Chained Lin-Kernighan: the strong heuristic, for a handful of stops or a hundred thousand."""
+
+import math
+import time
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+from typing import ClassVar
+
+import numpy as np
+
+from dynadapt.errors import InputError, require_count, require_positive
+from dynadapt.heuristics.k_opt.candidates import K, choose_candidates
+from dynadapt.heuristics.k_opt.descent import new_search
+from dynadapt.heuristics.k_opt.greedy import greedy_cycle
+from dynadapt.heuristics.k_opt.kicks import advance
+from dynadapt.heuristics.k_opt.neighbours import distinct, near_edges
+from dynadapt.heuristics.k_opt.network import as_network, edge_lengths, edges_of
+from dynadapt.heuristics.randomness import new_state
+from dynadapt.problems.tsp import TSP
+
+K.update(k=3, depth=10, new=1, walk=30, along=0, heat=0, bridge=4, rounds=100)
+clock = time.perf_counter
+_MOST_STEPS = 2**62
+
+
+@dataclass(frozen=True)
+class LinKernighan:
+    """Descend by Lin-Kernighan moves, then kick and repair the tour for `steps` kicks or `seconds`."""
+
+    steps: int | None = None
+    seconds: float | None = None
+
+    releases_gil: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if self.steps is not None:
+            require_count("steps", self.steps, least=0, most=_MOST_STEPS)
+        if self.seconds is not None:
+            require_positive("seconds", self.seconds)
+
+    def __call__(self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None = None) -> np.ndarray:
+        if not isinstance(problem, TSP):
+            raise InputError(f"LinKernighan solves a TSP, not a {type(problem).__name__}")
+        start = None if start is None else problem.check(start)
+        if problem.n < 5:
+            return min((np.array([0, *order]) for order in permutations(range(1, problem.n))), key=problem.cost)
+        if self.seconds is not None:
+            _compile()
+        steps = self.steps if self.steps is not None else _MOST_STEPS if self.seconds else min(problem.n, 10_000)
+        plan = _search(problem, rng, start, int(steps), self.seconds or math.inf)
+        return plan if start is None or problem.cost(plan) < problem.cost(start) else start
+
+
+def _search(problem: TSP, rng: np.random.Generator, start: np.ndarray | None, steps: int, seconds: float) -> np.ndarray:
+    began = clock()
+    network, numbering = as_network(problem)
+    edges = near_edges(network, np.arange(len(network.mate)))
+    cycle = greedy_cycle(network, edges, rng) if start is None else numbering.cycle(start)
+    edges = distinct(edges, edges_of(cycle))
+    t1 = clock()
+    most = K["rounds"] if seconds < math.inf else min(100, 100 * steps / problem.n)
+    candidates = choose_candidates(
+        network, edges, lambda rounds: max((rounds + 1) / (most + 1), (clock() - t1) / (0.25 * seconds))
+    )
+    t2 = clock()
+    knobs = np.array([K[name] for name in ("k", "depth", "new", "walk", "along", "heat", "bridge")], dtype=float)
+    knobs[5] *= np.maximum(edge_lengths(network, edges_of(cycle)), 0).mean()
+    search = new_search(network, candidates, cycle, rng, knobs)
+    state, progress, excess, best = new_state(rng), np.zeros(3, dtype=np.int64), np.zeros(1), cycle.copy()
+    t3, heat = t2, knobs[5]
+    while advance(search, state, progress, excess, best, steps, 500) and clock() - began < seconds:
+        t3 = t3 if progress[0] else clock()
+        knobs[5] = heat * (1 - (clock() - began) / seconds)
+    K["info"] = (t1 - began, t2 - t1, t3 - t2, progress[0])
+    return numbering.plan(best if excess[0] > 0 else search.tour.order)
+
+
+@cache
+def _compile() -> None:
+    """Compile or load every kernel, so that no budget of seconds pays for it."""
+    line = TSP.from_coordinates(np.arange(10).reshape(5, 2))
+    for problem in (line, TSP.from_matrix(line.distances)):
+        _search(problem, np.random.default_rng(0), None, 1, math.inf)
