@@ -5,6 +5,8 @@ from dynadapt.errors import InputError
 MAX_BYTES = 200_000_000  # of a file, and of what it unpacks to
 MAX_STOPS = 200_000
 MAX_MATRIX_STOPS = 5_000
+MAX_LINES = 2_000_000  # of a sheet, empty ones included
+MAX_DELIMITERS = 100_000  # in one line
 MAX_CELLS = 5_000_000  # of a sheet of stops, whose cells are all kept for the output
 
 

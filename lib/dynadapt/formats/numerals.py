@@ -12,42 +12,47 @@ from dynadapt.problems.tsp import MAX_MAGNITUDE
 _SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 has either decimals or thousands
 _OTHER = {".": ",", ",": "."}
-_FORMS = {
-    mark: re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}(?:[{other} ']\d{{2,3}})*[{other} ']\d{{3}})([{mark}]\d*)?([eE][+-]?\d+)?"
-    )
-    for mark, other in _OTHER.items()
-}
+_GROUPED = r"[1-9]\d{0,2}(?:[G ']\d{2,3})*[G ']\d{3}"  # G groups the thousands, and D is the decimal mark
+_NUMBER = rf"[+-]?(?=[D]?\d)(\d*|{_GROUPED})([D]\d*)?([eE][+-]?\d+)?"
+_FORMS = {mark: re.compile(_NUMBER.replace("D", mark).replace("G", other)) for mark, other in _OTHER.items()}
+
+
+class Stored(str):
+    """A number that a workbook holds as one, so that its point is a decimal point in any country."""
+
+    __slots__ = ()
 
 
 def number(cell: str, decimal: str = ".") -> float:
     """The cell's value, or NaN if it holds no number."""
+    if isinstance(cell, Stored):
+        return float(cell)
     cell = cell.strip().lstrip("'").translate(_SIGNS)
     if not _FORMS[decimal].fullmatch(cell):
         return math.nan
-    return float(re.sub(f"[{_OTHER[decimal]} ']", "", cell).replace(",", "."))
+    return float(cell.replace(_OTHER[decimal], "").replace(" ", "").replace("'", "").replace(",", "."))
 
 
 def is_number(cell: str) -> bool:
     return not (math.isnan(number(cell, ".")) and math.isnan(number(cell, ",")))
 
 
-def decimal_mark(cells: Iterable[str], where: object, usual: str | None = None) -> str:
-    """The mark under which the cells are numbers. If both fit but disagree, `usual` decides or the file is refused."""
+def decimal_mark(cells: Iterable[str], usual: str, where: Callable[[str], str]) -> str:
+    """The mark under which the cells are numbers. Cells such as 1,234 fit both, and then must have the `usual` one."""
     doubtful = None
     for cell in cells:
-        if "," not in cell and "." not in cell:
+        if ("," not in cell and "." not in cell) or isinstance(cell, Stored):
             continue
         if _EITHER.fullmatch(cell.strip().translate(_SIGNS)):
-            doubtful = doubtful if doubtful and "," in doubtful else cell.strip()
+            doubtful = doubtful if doubtful and usual not in doubtful else cell
         elif fitting := [mark for mark in _OTHER if not math.isnan(number(cell, mark))]:
             return fitting[0]
     if doubtful is None:
         return "."
-    if usual is not None and usual in doubtful:
+    if usual in doubtful:
         return usual
     readings = " or ".join(f"{number(doubtful, mark):g} (decimal {mark!r})" for mark in _OTHER)
-    raise InputError(f"{where}: {doubtful!r} is ambiguous: it may mean {readings}. Set decimal to say which")
+    raise InputError(f"{where(doubtful)}: {doubtful!r} is ambiguous: it may mean {readings}. Set decimal to say which")
 
 
 def numbers(cells: Sequence[str], decimal: str) -> np.ndarray:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -86,7 +86,10 @@ def _section(file: KeywordFile, key: str) -> Entry:
 def _nodes(file: KeywordFile, key: str, axes: int, decimal: str | None) -> tuple[list[int], np.ndarray]:
     lines, cells = _node_rows(file, key, axes)
     ids = list(lines)
-    values = numbers(cells, decimal or decimal_mark(cells, file.where(key), usual="."))
+    values = numbers(
+        cells,
+        decimal or decimal_mark(cells, ".", lambda cell: f"{file.path}, line {lines[ids[cells.index(cell) // axes]]}"),
+    )
     require_finite(
         values, cells, lambda i: f"{file.path}, line {lines[ids[i // axes]]}: a coordinate of node {ids[i // axes]}"
     )
@@ -153,14 +156,13 @@ def _weights(file: KeywordFile, decimal: str | None) -> np.ndarray:
     require_within(n, MAX_MATRIX_STOPS, f"stops for a matrix: DIMENSION is {n:,}", file.where("DIMENSION"))
     given = _cells_given(file, layout, n)
     section = _section(file, "EDGE_WEIGHT_SECTION")
-    decimal = decimal or (
-        decimal_mark(_tokens(section), file.where("EDGE_WEIGHT_SECTION"), ".") if "," in section.text else "."
-    )
+    if decimal is None and "," in section.text:
+        decimal = decimal_mark(chain.from_iterable(_blocks(section)), ".", lambda _: file.where("EDGE_WEIGHT_SECTION"))
     blocks, found, expected = [np.empty(0)], 0, int(given.sum())
     for cells in _blocks(section):
         found += len(cells)
         if found <= expected:
-            blocks.append(numbers(cells, decimal))
+            blocks.append(numbers(cells, decimal or "."))
     if found != expected:
         hint = "; is the file cut short?" if found < expected else ""
         raise InputError(
@@ -195,11 +197,6 @@ def _blocks(section: Entry) -> Iterator[list[str]]:
     """A large matrix as one list of strings would take ten times its size."""
     for block in re.finditer(r".{1,1000000}\S*", section.text, re.DOTALL):
         yield _words(block[0])
-
-
-def _tokens(section: Entry) -> Iterator[str]:
-    for cells in _blocks(section):
-        yield from cells
 
 
 def _locate(section: Entry, index: int) -> tuple[int, str]:

@@ -1,0 +1,56 @@
+"""The options that `solve` and `consistency` share."""
+
+import argparse
+from typing import Any
+
+import dynadapt as da
+from dynadapt.entry.heuristics import SHORT_NAMES
+
+_LOAD_OPTIONS = ("depot", "encoding", "decimal", "sheet", "metric", "capacity", "vehicles", "speed")
+
+
+def add_run_options(parser: argparse.ArgumentParser, default_heuristic: str) -> None:
+    parser.add_argument(
+        "--heuristic",
+        metavar="NAME",
+        help=f"one of {', '.join(SHORT_NAMES)}, perhaps with settings as in 'ga(population=50)'; "
+        f"or your own, as module:function or file.py:function (default: {default_heuristic})",
+    )
+    parser.add_argument("-T", type=int, help="periods (default: 5, or the number of stops if that is less)")
+    parser.add_argument("--seed", type=int, default=1, help="the same seed gives the same result (default: 1)")
+    parser.add_argument("--jobs", type=int, default=1, help="workers, or -1 for every core (default: 1)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the file")
+    group.add_argument("--depot", metavar="STOP", help="the depot's id or name (default: the first stop)")
+    group.add_argument("--encoding", help="for a file that is not Unicode, such as cp1250")
+    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where 1,234 could be either")
+    group.add_argument("--sheet", help="which sheet of a workbook")
+    group.add_argument(
+        "--columns",
+        "--column",
+        action="append",
+        default=[],
+        type=_role_and_header,
+        metavar="ROLE=HEADER",
+        help="what a column holds, as in x=East; ROLE= alone ignores that role; may be repeated",
+    )
+    group.add_argument("--metric", help="distances for a fleet file in place of its format's, such as EUCLIDEAN")
+    group = parser.add_argument_group("a fleet for a sheet of stops")
+    group.add_argument("--capacity", type=float, help="of each vehicle, in the unit of the demand column")
+    group.add_argument("--vehicles", type=int, help="at most this many (default: enough with a capacity, else one)")
+    group.add_argument("--speed", type=float, help="km/h, or units of x and y an hour; times are then minutes")
+
+
+def _role_and_header(text: str) -> tuple[str, str | None]:
+    role, equals, header = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected ROLE=HEADER, as in x=East, not {text!r}")
+    return role.strip().lower(), header or None
+
+
+def load(source: str, arguments: argparse.Namespace) -> Any:
+    options = {name: getattr(arguments, name) for name in _LOAD_OPTIONS}
+    return da.load(source, columns=dict(arguments.columns), **options)

@@ -1,0 +1,25 @@
+"""Text for a terminal."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+JSON_FORMAT_VERSION = 1
+
+
+def one_line(text: object) -> str:
+    """Without line breaks, or control characters by which a stop's name could steer the terminal."""
+    return re.sub(r" *[\0-\x1f\x7f-\x9f\u2028\u2029]+ *", " ", str(text)).strip()
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """The first column to the left, and the figures to the right."""
+    lines = [[one_line(cell) for cell in row] for row in [header, *rows]]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for first, *others in lines:
+        print("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]).rstrip())
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps({"format_version": JSON_FORMAT_VERSION, **result}, allow_nan=False))

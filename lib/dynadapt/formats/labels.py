@@ -1,0 +1,45 @@
+"""The user's own ids for stops."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+
+from dynadapt.errors import InputError
+
+
+def require_distinct(labels: Sequence[str], what: str, where: Callable[[int], str], hint: str = "") -> None:
+    first: dict[str, int] = {}
+    for index, label in enumerate(labels):
+        if not label:
+            raise InputError(f"{where(index)}: the {what} is missing")
+        if first.setdefault(label, index) != index:
+            earlier = where(first[label]).rpartition(", ")[2]
+            raise InputError(f"{where(index)}: the {what} {label!r} is repeated, first on {earlier}{hint}")
+
+
+def as_ids(labels: Sequence[str]) -> list[str] | list[int]:
+    """Numbers only where that changes no id's spelling: 007 stays text."""
+    if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", label) for label in labels):
+        return [int(label) for label in labels]
+    return [str(label) for label in labels]
+
+
+def folded(label: object) -> str:
+    return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+
+
+def depot_first(depot: object, where: object, ids: Sequence[object], names: Sequence[str] = ()) -> list[int]:
+    """The stops' places in the file: the depot's, then the others in their order."""
+    if depot is None:
+        return list(range(len(ids)))
+    for spelling, labels in ((str, ids), (str, names), (folded, ids), (folded, names)):
+        wanted = spelling(depot)
+        matches = [place for place, label in enumerate(labels) if spelling(label) == wanted]
+        if len(matches) > 1:
+            raise InputError(f"{where}: depot {depot!r} fits {len(matches)} stops; give its id")
+        if matches:
+            return [*matches, *(place for place in range(len(ids)) if place != matches[0])]
+    known = [str(label) for label in [*ids[:2000], *names[:2000]]]
+    examples = ", ".join(map(repr, get_close_matches(str(depot), known) or known[:3]))
+    raise InputError(f"{where}: depot {depot!r} is not one of the stops, which include {examples}")

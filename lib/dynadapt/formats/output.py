@@ -1,0 +1,44 @@
+"""The one place that writes a user's file: whole or not at all, and never over the input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from dynadapt.errors import InputError
+
+
+def require_writable(path: str | Path, suffixes: Collection[str], problem: Any) -> str:
+    """The path's suffix, once nothing is known that would keep the file from being written."""
+    suffix, target = Path(path).suffix.lower(), Path(os.path.realpath(path))
+    source = problem.source.get("path")
+    try:
+        if source and target.exists() and Path(source).exists() and target.samefile(source):
+            raise InputError(f"{path}: this is the input file, which is never overwritten; choose another name")
+        if suffix not in suffixes:
+            raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}, which tells the format")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: the folder {Path(path).parent} does not exist")
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: this is a folder or a device, not a file")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
+        raise InputError(f"{path}: no permission to write there")
+    return suffix
+
+
+def write_whole(path: str | Path, content: bytes) -> None:
+    target = Path(os.path.realpath(path))  # through a link, not over it
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
