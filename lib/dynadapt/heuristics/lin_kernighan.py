@@ -19,7 +19,7 @@ from dynadapt.heuristics.k_opt.network import as_network, edge_lengths, edges_of
 from dynadapt.heuristics.randomness import new_state
 from dynadapt.problems.tsp import TSP
 
-K.update(k=3, depth=10, new=1, walk=30, along=0, heat=0, bridge=4, rounds=100)
+K.update(k=3, depth=15, new=1, walk=30, along=300, heat=0, bridge=4, rounds=100, width=8, deep=8, lam=0, strict=0, mix=1, pw=.3)
 clock = time.perf_counter
 _MOST_STEPS = 2**62
 
@@ -64,7 +64,7 @@ def _search(problem: TSP, rng: np.random.Generator, start: np.ndarray | None, st
         network, edges, lambda rounds: max((rounds + 1) / (most + 1), (clock() - t1) / (0.25 * seconds))
     )
     t2 = clock()
-    knobs = np.array([K[name] for name in ("k", "depth", "new", "walk", "along", "heat", "bridge")], dtype=float)
+    knobs = np.array([K[name] for name in ("k", "depth", "new", "walk", "along", "heat", "bridge", "deep", "lam", "strict", "mix", "pw")], dtype=float)
     knobs[5] *= np.maximum(edge_lengths(network, edges_of(cycle)), 0).mean()
     search = new_search(network, candidates, cycle, rng, knobs)
     state, progress, excess, best = new_state(rng), np.zeros(3, dtype=np.int64), np.zeros(1), cycle.copy()

@@ -1,4 +1,4 @@
-"""The random numbers of all kernels: SplitMix64 (Steele, Lea and Flood), seeded by one draw from the caller's generator.
+"""The random numbers of all kernels: SplitMix64 (Steele, Lea and Flood), seeded from the caller's generator.
 
 It costs about a nanosecond where a call to NumPy's generator costs thirty, and its stream depends on no library.
 """
@@ -6,6 +6,8 @@ It costs about a nanosecond where a call to NumPy's generator costs thirty, and 
 import numpy as np
 
 from dynadapt.jit import inline
+
+STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 def new_state(rng: np.random.Generator) -> np.ndarray:
@@ -15,8 +17,13 @@ def new_state(rng: np.random.Generator) -> np.ndarray:
 
 @inline
 def random_bits(state: np.ndarray) -> np.uint64:
-    bits = state[0] + np.uint64(0x9E3779B97F4A7C15)
-    state[0] = bits
+    state[0] += STEP
+    return scramble(state[0])
+
+
+@inline
+def scramble(bits: np.uint64) -> np.uint64:
+    """The output for a value of the state. A loop that counts in a local variable can make many at once."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))

@@ -78,8 +78,8 @@ class TSP:
             return self.matrix
         if self.n > MAX_DENSE_STOPS:
             raise InputError(
-                f"{self.name}: a distance matrix for {self.n:,} stops needs {8 * self.n**2 / 1e9:.1f} GB, and the limit "
-                f"is {MAX_DENSE_STOPS:,} stops. Use LinKernighan, which needs no matrix"
+                f"{self.name}: a distance matrix for {self.n:,} stops needs {8 * self.n**2 / 1e9:.1f} GB, and the "
+                f"limit is {MAX_DENSE_STOPS:,} stops. Use LinKernighan, which needs no matrix"
             )
         stops = np.arange(self.n)
         matrix = np.empty((self.n, self.n))

@@ -14,7 +14,7 @@ from dynadapt.heuristics.k_opt.kd_tree import offer
 from dynadapt.heuristics.k_opt.network import NODE, Network, edge_lengths
 from dynadapt.jit import kernel
 
-K = dict(width=5, first=0.3, last=0.005, local=0.0, memory=0.3, usepi=1.0)
+K = dict(width=5, first=1.5, last=0.005, local=0.0, memory=0.7, usepi=1.0)
 
 
 class Candidates(NamedTuple):

@@ -105,7 +105,10 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
     """
     tour, move, candidates, gains, tried = search.tour, search.move, search.candidates, search.gains, search.tried
     nodes, ways, most = move.nodes, 2 * candidates.nodes.shape[1], int(search.knobs[0])
-    best_k, best_gain = 0, 0.0
+    best_k, best_gain, best_score = 0, 0.0, -np.inf
+    lam, strict = search.knobs[8], search.knobs[9]
+    if link > 0:
+        ways = int(search.knobs[7]) * 2
     gains[0], tried[0], edge = gain, 0, 0
     locate(tour, move, edge)
     while edge >= 0:
@@ -121,10 +124,15 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
         freed, k = tour.links[near, way & 1], edge + 2
         if freed == search.network.mate[near] or _removes(nodes, k - 1, near, freed):
             continue
+        if strict == 1 and link > 0 and _was_added(search.chain, link, most, near, freed):
+            continue
+        if strict == 2 and link > 0 and not is_settled_edge(tour, near, freed) and _was_added(search.chain, link, most, near, freed):
+            continue
         gain = gains[NODE(edge)] - candidates.costs[loose, way >> 1] + tour.costs[near, way & 1]
         nodes[NODE(2 * k - 2)], nodes[NODE(2 * k - 1)] = near, freed
         closed_gain = gain - cost(search.network, candidates.penalty, freed, nodes[0])
-        leads = k == most and gain > best_gain and gain > candidates.costs[freed, 0]
+        score = gain + lam * (closed_gain - gain)
+        leads = k == most and score > best_score and gain > candidates.costs[freed, 0]
         if k < most or leads or closed_gain > 0:
             locate(tour, move, k - 1)
         if (leads or closed_gain > 0) and gives_one_cycle(move, k):
@@ -133,7 +141,7 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
                 largest = max(largest, gains[earlier])
             closes = closed_gain > _ROUNDING * largest
             if closes or (leads and not _was_added(search.chain, link, most, near, freed)):
-                best_k, best_gain = k, gain
+                best_k, best_gain, best_score = k, gain, score
                 for end in range(2 * k):
                     search.chain[link, end] = nodes[end]
                 if closes:

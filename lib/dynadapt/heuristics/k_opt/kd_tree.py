@@ -8,7 +8,7 @@ from dynadapt.heuristics.k_opt.routines import small_routine
 from dynadapt.jit import kernel
 
 NEAREST = 8
-PER_OCTANT = 2
+PER_OCTANT = 3
 WIDTH = 8 * PER_OCTANT + NEAREST  # a row of neighbours: the octants' lists, then the overall one
 
 _LEAF_SIZE = 12

@@ -59,13 +59,20 @@ def _double_bridge(search: Search, state: np.ndarray) -> None:
     k = int(search.knobs[6])
     k = min(k, size // 2) if search.network.rule == -2 else min(k, size - 1)
     edge = 0
+    walk, along = int(search.knobs[3]), int(search.knobs[4])
+    if search.knobs[10] > 0:
+        along = int(5 * (along / 5) ** random_share(state))
+        if random_share(state) < search.knobs[11]:
+            along = 0
+        else:
+            walk = 0
     while edge < k:
-        for _ in range(int(search.knobs[3])):
+        for _ in range(walk):
             way = _below(state, candidates.nodes.shape[1] + 2)
             node = np.int64(tour.links[node, way] if way < 2 else candidates.nodes[node, way - 2])
         index = np.int64(tour.index[node])
-        if search.knobs[4] > 0:
-            index = (index + _below(state, int(search.knobs[4]))) % size
+        if along > 0:
+            index = (index + _below(state, along)) % size
         while True:
             node, after = np.int64(tour.order[index]), tour.order[(index + 1) % size]
             taken = search.network.mate[node] == after

@@ -1,0 +1,55 @@
+"""The genetic algorithms that ours is timed beside. Each returns the length it reached and the offspring it made."""
+
+import array
+import random
+
+import numpy as np
+
+
+def deap_run(distances: np.ndarray, population: int, generations: int, seed: int) -> tuple[float, int]:
+    """The operators and rates of DEAP's TSP example: PMX at 0.7, index shuffling at 0.2, tournaments of three."""
+    from deap import algorithms, base, creator, tools
+
+    if not hasattr(creator, "Tour"):
+        creator.create("Shortness", base.Fitness, weights=(-1.0,))
+        creator.create("Tour", array.array, typecode="i", fitness=creator.Shortness)
+    rows, n = distances.tolist(), len(distances)
+
+    def length(tour: array.array) -> tuple[float]:
+        return (rows[tour[-1]][tour[0]] + sum(rows[a][b] for a, b in zip(tour, tour[1:], strict=False)),)
+
+    toolbox = base.Toolbox()
+    toolbox.register("evaluate", length)
+    toolbox.register("mate", tools.cxPartialyMatched)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=0.05)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    random.seed(seed)  # DEAP draws from the global generator
+    tours = [creator.Tour(random.sample(range(n), n)) for _ in range(population)]
+    tours, _ = algorithms.eaSimple(tours, toolbox, cxpb=0.7, mutpb=0.2, ngen=generations, verbose=False)
+    return min(tour.fitness.values[0] for tour in tours), population * generations
+
+
+def pymoo_run(distances: np.ndarray, population: int, generations: int, seed: int) -> tuple[float, int]:
+    """pymoo's operators for permutations, order crossover and inversion, with a vectorised evaluation."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.operators.crossover.ox import OrderCrossover
+    from pymoo.operators.mutation.inversion import InversionMutation
+    from pymoo.operators.sampling.rnd import PermutationRandomSampling
+    from pymoo.optimize import minimize
+
+    class Tours(Problem):
+        def _evaluate(self, tours: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
+            out["F"] = distances[tours, np.roll(tours, -1, axis=1)].sum(axis=1)
+
+    n = len(distances)
+    algorithm = GA(
+        pop_size=population,
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(),
+        mutation=InversionMutation(),
+        eliminate_duplicates=False,
+    )
+    problem = Tours(n_var=n, n_obj=1, xl=0, xu=n - 1, vtype=int)
+    result = minimize(problem, algorithm, ("n_gen", generations + 1), seed=seed)  # it counts the first population
+    return float(result.F[0]), result.algorithm.evaluator.n_eval - population

@@ -1,0 +1,32 @@
+"""The files of fleet problems and their plans. A file's content tells its format, and its format the rounding."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from dynadapt.errors import InputError
+from dynadapt.formats.fleet import cordeau, li_lim, solomon, tsptw, vrplib
+from dynadapt.formats.fleet.rows import File
+from dynadapt.formats.fleet.schedule import schedule_rows
+from dynadapt.formats.fleet.solution import read_plan, solution_text
+from dynadapt.problems.fleet import Fleet
+
+__all__ = ["FORMATS", "read", "read_plan", "recognise", "schedule_rows", "solution_text"]
+
+FORMATS = {"VRPLIB": vrplib, "Solomon": solomon, "Cordeau": cordeau, "Li and Lim": li_lim, "TSPTW": tsptw}
+
+
+def recognise(text: str) -> str | None:
+    """The name of the fleet format that the text is in. None for a TSP, a sheet of stops or a plain matrix."""
+    return next((name for name, module in FORMATS.items() if module.recognise(text)), None)
+
+
+def read(text: str, path: str | Path, *, decimal: str | None = None, metric: str | None = None) -> Fleet:
+    """The problem in the text. `metric` overrides the format's rounding of distances between coordinates."""
+    name = recognise(text)
+    if name is None:
+        raise InputError(f"{path}: this is in none of the fleet formats {', '.join(FORMATS)}")
+    try:
+        problem = FORMATS[name].read(File(text, path, decimal, metric))
+    except InputError as error:
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
+    return replace(problem, source={**problem.source, "format": name})

@@ -1,0 +1,79 @@
+"""Cordeau's files, with one depot or several and with or without time windows, and his solution files. No rounding."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+from dynadapt.formats.fleet.rows import File, Row, below_titles, opening
+from dynadapt.problems.fleet import Fleet
+
+_TYPES = ("VRP", "periodic VRP", "MDVRP", "site-dependent VRP")  # 4 more for the same with time windows
+
+
+def recognise(text: str) -> bool:
+    header, limits = opening(text)
+    return len(header) == 4 and len(limits) == 2
+
+
+def read(file: File) -> Fleet:
+    lines = below_titles(file.text)
+    header = next(lines)
+    names = ("type", "number of vehicles", "number of customers", "number of depots")
+    kind, vehicles, customers, depots = (
+        file.whole(header.line, name, value, least=int(name != "type"))
+        for name, value in zip(names, file.table([header], names)[0], strict=True)
+    )
+    if kind not in (0, 2, 4, 6):
+        called = f" ({_TYPES[kind % 4]})" if kind < 8 else ""
+        raise file.error(header.line, f"Cordeau's type {kind}{called} is not supported; 0, 2, 4 and 6 are")
+    limits = file.table(list(islice(lines, depots)), ("route limit", "capacity"))
+    found = file.places(lines)
+    if len(found) != customers + depots:
+        hint = "; is the file cut short?" if len(found) < customers + depots else ""
+        cause = f"{customers} customers and {depots} depot(s) are declared, but {len(found)} rows are found{hint}"
+        raise file.error(header.line, cause)
+
+    timed = kind >= 4
+    columns = ("id", "x", "y", "service time", "demand", *(("open", "close") if timed else ()))
+    ids, table = file.by_id(found, file.table([_without_visits(file, row, timed) for row in found], columns))
+    several = kind % 4 == 2
+    problem = Fleet.from_coordinates(
+        table[:, 1:3],
+        metric=file.metric or "EUCLIDEAN",
+        name=file.name,
+        ids=ids,
+        service_times=table[:, 3],
+        demands=table[:, 4],
+        windows=table[:, 5:7] if timed else None,
+        depots=range(customers, customers + depots) if several else 0,
+        vehicles=vehicles,
+        route_limit=[limit or float("inf") for limit in limits[:, 0]],
+        capacity=limits[:, 1],
+    )
+    return replace(problem, source={"first_number": int(several)})  # solutions count customers from 1
+
+
+def _without_visits(file: File, row: Row, timed: bool) -> Row:
+    """After the demand come a frequency, a count and that many visit patterns, which only periodic problems use."""
+    if not timed:
+        return Row(row.line, row.cells[:5])
+    if len(row.cells) < 9 or len(row.cells) != 9 + file.table([Row(row.line, row.cells[6:7])], ("count",))[0, 0]:
+        raise file.error(row.line, "expected the visit patterns and then a time window; is the file cut short?")
+    return Row(row.line, row.cells[:5] + row.cells[-2:])
+
+
+def read_routes(file: File, problem: Fleet) -> list[tuple[int, Row]]:
+    """Below the cost, a row for each route: depot, vehicle, duration, load and stops. Gives the vehicle and the stops."""
+    _, *found = below_titles(re.sub(r"\([^)\n]*\)", "", file.text))  # service times stand in brackets
+    idle = [[k for k, vehicle in enumerate(problem.vehicles) if vehicle.home == depot] for depot in problem.depots]
+    # Some writers put the depot before the stops, and some after them as well.
+    depots_named = (sum(len(row.cells[4:]) for row in found) - len(problem.stops)) / len(found)
+    routes = []
+    for line, cells in found:
+        depot = file.whole(line, "the depot", file.table([Row(line, cells[:1])], ("depot",))[0, 0], least=1)
+        if depot > len(idle) or not idle[depot - 1]:
+            raise file.error(line, f"{problem.name} has no vehicle left at a depot {depot}")
+        framed = depots_named == 2 or cells[-1] == "0"
+        stops = cells[5:-1] if framed else cells[5:] if depots_named == 1 else cells[4:]
+        routes.append((idle[depot - 1].pop(0), Row(line, stops)))
+    return routes

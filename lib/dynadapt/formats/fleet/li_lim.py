@@ -1,0 +1,34 @@
+"""Li and Lim's pickup and delivery files: fewest vehicles first, then the unrounded distance."""
+
+from dynadapt.formats.fleet.rows import File, Row, below_titles, opening
+from dynadapt.problems.fleet import Fleet
+
+_COLUMNS = ("id", "x", "y", "demand", "open", "close", "service time", "pickup", "delivery")
+
+
+def recognise(text: str) -> bool:
+    fleet, depot = opening(text)
+    return len(fleet) in (2, 3) and len(depot) == len(_COLUMNS)
+
+
+def read(file: File) -> Fleet:
+    lines = below_titles(file.text)
+    fleet, found = next(lines), file.places(lines)
+    # The published solutions ignore the speed, which some files give as 0.
+    [(vehicles, capacity)] = file.table([Row(fleet.line, fleet.cells[:2])], ("number of vehicles", "capacity"))
+    given = file.table(found, _COLUMNS, signed=("x", "y", "demand"))
+    ids, table = file.by_id(found, given)
+    row_of = {id_: row for row, id_ in enumerate(ids)}
+    return Fleet.from_coordinates(
+        table[:, 1:3],
+        metric=file.metric or "EUCLIDEAN",
+        name=file.name,
+        ids=ids,
+        demands=table[:, 3],
+        windows=table[:, 4:6],
+        service_times=table[:, 6],
+        pairs=[(row_of[pickup], row_of[delivery]) for pickup, delivery in file.pairs(found, given)],
+        vehicles=file.whole(fleet.line, "the number of vehicles", vehicles, least=1),
+        capacity=capacity,
+        fewest_vehicles=True,
+    )
