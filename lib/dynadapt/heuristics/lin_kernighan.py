@@ -9,18 +9,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from dynadapt.errors import InputError, require_count, require_positive
-from dynadapt.heuristics.k_opt.candidates import K, choose_candidates
+from dynadapt.errors import InputError, PlanError, require_count, require_positive
+from dynadapt.heuristics.k_opt.candidates import choose_candidates
 from dynadapt.heuristics.k_opt.descent import new_search
 from dynadapt.heuristics.k_opt.greedy import greedy_cycle
 from dynadapt.heuristics.k_opt.kicks import advance
 from dynadapt.heuristics.k_opt.neighbours import distinct, near_edges
-from dynadapt.heuristics.k_opt.network import as_network, edge_lengths, edges_of
+from dynadapt.heuristics.k_opt.network import as_network, edges_of
 from dynadapt.heuristics.randomness import new_state
 from dynadapt.problems.tsp import TSP
 
-K.update(k=3, depth=15, new=1, walk=30, along=300, heat=0, bridge=4, rounds=100, width=8, deep=8, lam=0, strict=0, mix=1, pw=.3)
-clock = time.perf_counter
+_CHAINS_PER_CALL = 500
 _MOST_STEPS = 2**62
 
 
@@ -42,7 +41,7 @@ class LinKernighan:
     def __call__(self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None = None) -> np.ndarray:
         if not isinstance(problem, TSP):
             raise InputError(f"LinKernighan solves a TSP, not a {type(problem).__name__}")
-        start = None if start is None else problem.check(start)
+        start = None if start is None else _checked(problem, start)
         if problem.n < 5:
             return min((np.array([0, *order]) for order in permutations(range(1, problem.n))), key=problem.cost)
         if self.seconds is not None:
@@ -52,28 +51,29 @@ class LinKernighan:
         return plan if start is None or problem.cost(plan) < problem.cost(start) else start
 
 
+def _checked(problem: TSP, start: np.ndarray) -> np.ndarray:
+    try:
+        return problem.check(start)
+    except PlanError as error:
+        raise PlanError(f"start: {error}") from None
+
+
 def _search(problem: TSP, rng: np.random.Generator, start: np.ndarray | None, steps: int, seconds: float) -> np.ndarray:
-    began = clock()
+    began = time.perf_counter()
     network, numbering = as_network(problem)
     edges = near_edges(network, np.arange(len(network.mate)))
     cycle = greedy_cycle(network, edges, rng) if start is None else numbering.cycle(start)
     edges = distinct(edges, edges_of(cycle))
-    t1 = clock()
-    most = K["rounds"] if seconds < math.inf else min(100, 100 * steps / problem.n)
+    ready = time.perf_counter()
+    most = 100 if seconds < math.inf else min(100, 100 * steps / problem.n)
     candidates = choose_candidates(
-        network, edges, lambda rounds: max((rounds + 1) / (most + 1), (clock() - t1) / (0.25 * seconds))
+        network, edges, lambda rounds: max((rounds + 1) / (most + 1), (time.perf_counter() - ready) / (0.25 * seconds))
     )
-    t2 = clock()
-    knobs = np.array([K[name] for name in ("k", "depth", "new", "walk", "along", "heat", "bridge", "deep", "lam", "strict", "mix", "pw")], dtype=float)
-    knobs[5] *= np.maximum(edge_lengths(network, edges_of(cycle)), 0).mean()
-    search = new_search(network, candidates, cycle, rng, knobs)
-    state, progress, excess, best = new_state(rng), np.zeros(3, dtype=np.int64), np.zeros(1), cycle.copy()
-    t3, heat = t2, knobs[5]
-    while advance(search, state, progress, excess, best, steps, 500) and clock() - began < seconds:
-        t3 = t3 if progress[0] else clock()
-        knobs[5] = heat * (1 - (clock() - began) / seconds)
-    K["info"] = (t1 - began, t2 - t1, t3 - t2, progress[0])
-    return numbering.plan(best if excess[0] > 0 else search.tour.order)
+    search = new_search(network, candidates, cycle, rng)
+    state, progress = new_state(rng), np.zeros(2, dtype=np.int64)
+    while advance(search, state, progress, steps, _CHAINS_PER_CALL) and time.perf_counter() - began < seconds:
+        pass
+    return numbering.plan(search.tour.order)
 
 
 @cache

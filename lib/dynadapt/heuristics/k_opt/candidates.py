@@ -14,7 +14,9 @@ from dynadapt.heuristics.k_opt.kd_tree import offer
 from dynadapt.heuristics.k_opt.network import NODE, Network, edge_lengths
 from dynadapt.jit import kernel
 
-K = dict(width=5, first=1.5, last=0.005, local=0.0, memory=0.7, usepi=1.0)
+_WIDTH = 8
+_FIRST_STEP, _LAST_STEP = 1.5, 0.005
+_MEMORY = 0.7
 
 
 class Candidates(NamedTuple):
@@ -32,9 +34,7 @@ def choose_candidates(network: Network, edges: np.ndarray, progress: Callable[[i
     free = np.isfinite(lengths)
     edges, costs = edges[free], costs[free]
     alpha = np.maximum(costs - rivals[free], 0) + 1e-6 * lengths[free]
-    penalty = penalty * K["usepi"]
-    costs = lengths[free] + (penalty[edges[:, 0]] + penalty[edges[:, 1]])
-    chosen = np.full((len(penalty), int(K["width"])), len(edges), dtype=np.int32)
+    chosen = np.full((len(penalty), _WIDTH), len(edges), dtype=np.int32)
     _keep_least(edges, alpha, chosen, np.full(chosen.shape, np.inf))
     row_costs = np.append(costs, np.inf)[chosen]
     nodes = np.append(edges[:, 0] ^ edges[:, 1], NODE(0))[chosen] ^ np.arange(len(penalty), dtype=NODE)[:, None]
@@ -53,8 +53,8 @@ def _tune_penalties(edges: np.ndarray, lengths: np.ndarray, size: int, progress:
         _least_one_tree(edges, lengths, penalty, excess, rivals)
         if not excess.any():
             break
-        direction = (1 - K["memory"]) * excess + K["memory"] * direction
-        penalty += scale * K["first"] * (K["last"] / K["first"]) ** done * direction
+        direction = (1 - _MEMORY) * excess + _MEMORY * direction
+        penalty += scale * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** done * direction
         rounds += 1
     return penalty - penalty.min()
 

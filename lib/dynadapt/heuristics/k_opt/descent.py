@@ -10,6 +10,8 @@ from dynadapt.heuristics.k_opt.network import NODE, Network, edge_lengths, edges
 from dynadapt.heuristics.k_opt.routines import routine, small_routine
 from dynadapt.heuristics.k_opt.tour import Tour, is_settled_edge, new_tour
 
+_EDGES = 3
+_LINKS = 15
 _ROUNDING = 1e-12  # a gain below this share of the sums behind it may be none, and taking it could loop for ever
 
 
@@ -30,16 +32,15 @@ class Search(NamedTuple):
     gains: np.ndarray  # once edge i of the move is removed
     tried: np.ndarray  # how many ways to go on from edge i have been
     chain: np.ndarray  # the nodes of each move made on trial
-    knobs: np.ndarray
 
 
-def new_search(network: Network, candidates: Candidates, cycle: np.ndarray, rng: np.random.Generator, knobs) -> Search:
+def new_search(network: Network, candidates: Candidates, cycle: np.ndarray, rng: np.random.Generator) -> Search:
     edges, size = edges_of(cycle), len(cycle)
     costs = edge_lengths(network, edges) + candidates.penalty[edges].sum(axis=1)
     tour = new_tour(cycle, np.maximum(costs, 0))
     queue = Queue(rng.permutation(size).astype(NODE), np.ones(size, dtype=np.bool_), np.array([0, size]))
     chain = np.zeros((64, MOST_ENDS), dtype=NODE)
-    return Search(network, candidates, tour, queue, new_move(), np.zeros(8), np.zeros(8, dtype=NODE), chain, knobs)
+    return Search(network, candidates, tour, queue, new_move(), np.zeros(8), np.zeros(8, dtype=NODE), chain)
 
 
 @small_routine
@@ -59,7 +60,7 @@ def improve_next(search: Search, only_new_edges: bool) -> None:
     queue.holds[first] = False
     queue.span[0] = queue.span[0] + 1 if queue.span[0] + 1 < len(queue.ring) else 0
     queue.span[1] -= 1
-    most, depth = int(search.knobs[0]), int(search.knobs[1])
+    most, depth = _EDGES, _LINKS
     for second in (tour.links[first, 0], tour.links[first, 1]):
         if second == search.network.mate[first] or (only_new_edges and is_settled_edge(tour, first, second)):
             continue
@@ -104,11 +105,8 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
     of full size with the best gain; k is 0 if there is none.
     """
     tour, move, candidates, gains, tried = search.tour, search.move, search.candidates, search.gains, search.tried
-    nodes, ways, most = move.nodes, 2 * candidates.nodes.shape[1], int(search.knobs[0])
-    best_k, best_gain, best_score = 0, 0.0, -np.inf
-    lam, strict = search.knobs[8], search.knobs[9]
-    if link > 0:
-        ways = int(search.knobs[7]) * 2
+    nodes, ways, most = move.nodes, 2 * candidates.nodes.shape[1], _EDGES
+    best_k, best_gain = 0, 0.0
     gains[0], tried[0], edge = gain, 0, 0
     locate(tour, move, edge)
     while edge >= 0:
@@ -124,15 +122,10 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
         freed, k = tour.links[near, way & 1], edge + 2
         if freed == search.network.mate[near] or _removes(nodes, k - 1, near, freed):
             continue
-        if strict == 1 and link > 0 and _was_added(search.chain, link, most, near, freed):
-            continue
-        if strict == 2 and link > 0 and not is_settled_edge(tour, near, freed) and _was_added(search.chain, link, most, near, freed):
-            continue
         gain = gains[NODE(edge)] - candidates.costs[loose, way >> 1] + tour.costs[near, way & 1]
         nodes[NODE(2 * k - 2)], nodes[NODE(2 * k - 1)] = near, freed
         closed_gain = gain - cost(search.network, candidates.penalty, freed, nodes[0])
-        score = gain + lam * (closed_gain - gain)
-        leads = k == most and score > best_score and gain > candidates.costs[freed, 0]
+        leads = k == most and gain > best_gain and gain > candidates.costs[freed, 0]
         if k < most or leads or closed_gain > 0:
             locate(tour, move, k - 1)
         if (leads or closed_gain > 0) and gives_one_cycle(move, k):
@@ -141,7 +134,7 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
                 largest = max(largest, gains[earlier])
             closes = closed_gain > _ROUNDING * largest
             if closes or (leads and not _was_added(search.chain, link, most, near, freed)):
-                best_k, best_gain, best_score = k, gain, score
+                best_k, best_gain = k, gain
                 for end in range(2 * k):
                     search.chain[link, end] = nodes[end]
                 if closes:

@@ -9,34 +9,26 @@ from dynadapt.heuristics.k_opt.tour import conclude, growth
 from dynadapt.heuristics.randomness import random_below, random_share
 from dynadapt.jit import kernel
 
-KICKS, IN_KICK, IDLE = range(3)
-EXCESS, = range(1)
+KICKS, IN_KICK = range(2)
 
 
 @kernel
-def advance(search: Search, state: np.ndarray, progress: np.ndarray, excess, best, steps: int, effort: int) -> bool:
-    """Go on for `effort` chains. False once the descent and `steps` kicks are done."""
-    return _advance(search, state, progress, excess, best, steps, effort)
+def advance(search: Search, state: np.ndarray, progress: np.ndarray, steps: int, chains: int) -> bool:
+    """Go on for so many chains. False once the descent and `steps` kicks are done."""
+    return _advance(search, state, progress, steps, chains)
 
 
 @routine
-def _advance(search, state, progress, excess, best, steps, effort):
-    tour, knobs = search.tour, search.knobs
-    for _ in range(effort):
+def _advance(search: Search, state: np.ndarray, progress: np.ndarray, steps: int, chains: int) -> bool:
+    tour = search.tour
+    for _ in range(chains):
         if search.queue.span[1]:
-            improve_next(search, progress[KICKS] > 0 and knobs[2] > 0)
+            improve_next(search, progress[KICKS] > 0)
             if progress[KICKS] == 0 and (tour.count[0] > 64 + tour.block // 4 or search.queue.span[1] == 0):
                 conclude(tour, progress[KICKS] == 0)
             continue
         if progress[IN_KICK]:
-            change = growth(tour)
-            keep = change <= 0 or change < -knobs[5] * np.log(random_share(state))
-            if keep and change > 0 and excess[0] == 0:
-                for i in range(len(best)):
-                    best[i] = tour.order[i]
-            if keep:
-                excess[0] = max(0.0, excess[0] + change)
-            conclude(tour, keep)
+            conclude(tour, growth(tour) <= 0)
             progress[IN_KICK] = 0
         if progress[KICKS] == steps:
             return False
@@ -47,7 +39,7 @@ def _advance(search, state, progress, excess, best, steps, effort):
 
 
 @routine
-def _below(state, bound):
+def _below(state: np.ndarray, bound: int) -> int:
     return random_below(state, bound)
 
 
@@ -56,16 +48,8 @@ def _double_bridge(search: Search, state: np.ndarray) -> None:
     tour, move, candidates = search.tour, search.move, search.candidates
     size = len(tour.order)
     node = _below(state, size)
-    k = int(search.knobs[6])
-    k = min(k, size // 2) if search.network.rule == -2 else min(k, size - 1)
-    edge = 0
-    walk, along = int(search.knobs[3]), int(search.knobs[4])
-    if search.knobs[10] > 0:
-        along = int(5 * (along / 5) ** random_share(state))
-        if random_share(state) < search.knobs[11]:
-            along = 0
-        else:
-            walk = 0
+    k, edge = min(4, size // 2), 0
+    walk, along = (30, 0) if random_share(state) < 0.3 else (0, int(5 * 60 ** random_share(state)))
     while edge < k:
         for _ in range(walk):
             way = _below(state, candidates.nodes.shape[1] + 2)

@@ -41,7 +41,9 @@ def new_tour(cycle: np.ndarray, costs: np.ndarray) -> Tour:
     links = np.column_stack([np.roll(cycle, 1), np.roll(cycle, -1)])[index]
     costs = np.column_stack([np.roll(costs, 1), costs])[index]
     piece_at, count = np.arange(size, dtype=NODE) // block, np.array([len(firsts)])
-    return Tour(cycle.copy(), index, piece_at, pieces, count, block, links, costs, links.copy(), costs.copy(), cycle.copy())
+    return Tour(
+        cycle.copy(), index, piece_at, pieces, count, block, links, costs, links.copy(), costs.copy(), cycle.copy()
+    )
 
 
 @small_routine
