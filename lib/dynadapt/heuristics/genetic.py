@@ -63,8 +63,8 @@ class GeneticAlgorithm:
 
     def __call__(self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None = None) -> np.ndarray:
         """With `start`, that plan is one member of the first population."""
+        self.require_fit(problem)
         size = self.population_for(problem.n)
-        _require_fit(problem, size)
         if problem.n <= 2:
             return np.arange(problem.n)
         if self.seconds is not None:  # compile before the clock starts
@@ -86,17 +86,17 @@ class GeneticAlgorithm:
             left -= at_once
         return kernels.decode(genes, rows[lengths[rows[:size]].argmin()])
 
-
-def _require_fit(problem: TSP, size: int) -> None:
-    if not isinstance(problem, TSP):
-        raise InputError(f"GeneticAlgorithm solves a TSP, not a {type(problem).__name__}. For a fleet use PyVRP")
-    if problem.n > MAX_STOPS:
-        raise InputError(
-            f"{problem.name} has {problem.n:,} stops, and GeneticAlgorithm takes at most {MAX_STOPS:,}: its tables of "
-            f"all edges would need {16 * problem.n**2 / 1e9:.1f} GB. Use LinKernighan, which needs no matrix"
-        )
-    if size * problem.n > MAX_POPULATION_GENES:
-        raise InputError(
-            f"population={size:,} on the {problem.n:,} stops of {problem.name} needs {16 * size * problem.n / 1e9:.1f} "
-            f"GB. Use a population of at most {MAX_POPULATION_GENES // problem.n:,}"
-        )
+    def require_fit(self, problem: TSP) -> None:
+        if not isinstance(problem, TSP):
+            raise InputError(f"GeneticAlgorithm solves a TSP, not a {type(problem).__name__}. For a fleet use PyVRP")
+        if problem.n > MAX_STOPS:
+            raise InputError(
+                f"{problem.name} has {problem.n:,} stops, and GeneticAlgorithm takes at most {MAX_STOPS:,}: its tables "
+                f"of all edges would need {16 * problem.n**2 / 1e9:.1f} GB. Use LinKernighan, which needs no matrix"
+            )
+        size = self.population_for(problem.n)
+        if size * problem.n > MAX_POPULATION_GENES:
+            raise InputError(
+                f"population={size:,} on the {problem.n:,} stops of {problem.name} needs "
+                f"{16 * size * problem.n / 1e9:.1f} GB. Use at most {MAX_POPULATION_GENES // problem.n:,}"
+            )

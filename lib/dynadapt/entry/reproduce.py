@@ -1,0 +1,132 @@
+"""`dynadapt reproduce`: check every parameter, execute the notebooks, and publish their results together."""
+
+import argparse
+import difflib
+import os
+import re
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+from dynadapt.entry import notebooks
+from dynadapt.errors import InputError
+from dynadapt.study import folder, parameters, workers
+
+_FLAGS = {"-T": "periods", "-N": "runs a period, and plans an instance", "-M": "checks a plan", "--seed": "of all runs"}
+_FLAGS["--jobs"] = "workers (default: -1, every core)"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "settings",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help="for every notebook that has this parameter, as in T=10 or instances=eil51,stops.csv",
+    )
+    for flag, meaning in _FLAGS.items():
+        parser.add_argument(flag, help=meaning)
+    parser.add_argument("--quick", action="store_true", help="every notebook at a tiny size")
+    parser.add_argument("--only", action="append", metavar="NOTEBOOK", help="by name or number; may be repeated")
+    parser.add_argument("--out", metavar="DIR", help="default: results, or with changed parameters my-results/...")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+    parser.add_argument("--list", action="store_true", help="show the notebooks and their parameters, and run nothing")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    given = _given(arguments)
+    out, scheduler = given.pop("out", None), given.pop("scheduler", None) or os.environ.get(workers.SCHEDULER_VARIABLE)
+    plans = _plans(_selected(arguments.only), given, arguments.quick)
+    if arguments.list:
+        for notebook, values in plans.items():
+            print(notebook, *(f"\n    {name} = {value}" for name, value in values.items()), sep="")
+        return 0
+    changed: dict[str, Any] = {}
+    for notebook, values in plans.items():
+        parameters.check(notebook, values)
+        changed |= parameters.changed(notebook, values)
+    if scheduler:
+        with workers.cluster(scheduler):
+            pass
+    results = folder.Folder(out or _default_out(changed, given, arguments.quick))
+    results.require_usable(changed)
+    # A tiny notebook spends its time starting and compiling, so whole notebooks share the cores best.
+    at_once = min(2, os.cpu_count() or 1) if arguments.quick and "jobs" not in given else 1
+    with results.stage() as stage:
+        _execute_all(plans, results, stage, scheduler, at_once)
+        results.publish(stage)
+    print(f"Done: see {Path(results.shown) / 'README.md'}")
+    return 0
+
+
+def _given(arguments: argparse.Namespace) -> dict[str, str]:
+    """The settings as typed, by their names in lower case: make's users write OUT and SEED."""
+    flags = {name: getattr(arguments, name) for name in [*(flag.strip("-") for flag in _FLAGS), "out", "scheduler"]}
+    given = {name.lower(): text for name, text in flags.items() if text is not None}
+    for setting in arguments.settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, as in T=10, not {setting!r}")
+        if given.setdefault(name.lower(), text) != text:
+            raise InputError(f"{name} is given twice, as {given[name.lower()]} and as {text}")
+    return given
+
+
+def _selected(wanted: list[str] | None) -> list[str]:
+    names = parameters.notebook_names()
+    chosen = set()
+    for word in (word for words in wanted or names for word in words.split(",")):
+        stem = Path(word).stem
+        found = [name for name in names if stem in (name, name[3:]) or stem.zfill(2) == name[:2]]
+        if not found:
+            raise InputError(f"there is no notebook {word!r}; there are {', '.join(names)}")
+        chosen.update(found)
+    return sorted(chosen)
+
+
+def _plans(selected: list[str], given: dict[str, str], quick: bool) -> dict[str, dict[str, Any]]:
+    """Each notebook's values: those of its parameters cell, then the quick ones, then those given."""
+    plans, known = {}, {}
+    for notebook in selected:
+        kinds = {**parameters.preset(notebook), "jobs": -1}
+        known |= {name.lower(): name for name in kinds}
+        values = {name: value for name, value in notebooks.cell_values(notebook).items() if name in kinds}
+        values |= {**parameters.preset(notebook, "quick"), "jobs": 1} if quick else {}
+        typed = {name: given[name.lower()] for name in kinds if name.lower() in given}
+        plans[notebook] = values | {name: parameters.from_text(name, text, kinds[name]) for name, text in typed.items()}
+    for name in sorted(given.keys() - known.keys()):
+        known |= {"out": "out", "scheduler": "scheduler"}
+        near = difflib.get_close_matches(name, known, n=1)
+        advice = f"did you mean {known[near[0]]}?" if near else f"there are {', '.join(known.values())}"
+        raise InputError(
+            f"{selected[0] + ' has no' if len(selected) == 1 else 'no notebook has a'} parameter {name}: {advice}"
+        )
+    return plans
+
+
+def _default_out(changed: dict[str, Any], given: dict[str, str], quick: bool) -> str:
+    words = ["quick"] * quick + [f"{name}={text}" for name, text in sorted(given.items()) if name != "jobs"]
+    name = re.sub(r"[^\w=.-]+", "-", "_".join(words))[:80] or "edited"
+    return os.path.relpath(folder.home() / (f"my-results/{name}" if changed else "results"))
+
+
+def _execute_all(
+    plans: dict[str, dict[str, Any]], results: folder.Folder, stage: Path, scheduler: str | None, at_once: int
+) -> None:
+    """In threads, so that the main one is free to answer Ctrl-C."""
+    kernels = notebooks.Kernels(results.path, stage, scheduler)
+
+    def execute(place: int, notebook: str) -> None:
+        began = time.monotonic()
+        print(f"[{place}/{len(plans)}] {notebook}", flush=True)
+        kernels.execute(notebook, plans[notebook])
+        print(f"[{place}/{len(plans)}] {notebook} took {time.monotonic() - began:.0f} s", flush=True)
+
+    with ThreadPoolExecutor(at_once) as pool:
+        try:
+            for future in as_completed([pool.submit(execute, *numbered) for numbered in enumerate(plans, start=1)]):
+                future.result()
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            kernels.kill()
+            raise

@@ -1,0 +1,114 @@
+"""The rows of the scorecard, and the rules by which the data give each its verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dynadapt.study.statistics import MIN_RUNS, Estimate
+
+ALPHA = 0.05
+# Each notebook with claims gets an equal part of ALPHA. A verdict then does not depend on which others were run.
+NOTEBOOKS_WITH_CLAIMS = 8
+
+RULES = f"""\
+Intervals are 95%. A row with fewer than {MIN_RUNS} independent runs on each instance reads *too few runs*.
+
+- **figure**: the paper's number, with a margin fixed beforehand. It *replicates* if our whole interval is within the
+  margin, and *does not replicate* if none of it is. Otherwise the verdict says on which side our estimate falls.
+  With parameters other than the paper's it is *not comparable*.
+- **effect**: a difference that should be above zero, by a two-sided t test (Welch's for independent runs). It *holds*
+  or is *reversed* if the corrected p is below {ALPHA}; otherwise there is *no clear difference*. The correction is
+  Holm's within a notebook and Bonferroni's over the {NOTEBOOKS_WITH_CLAIMS} notebooks with claims. The effect size A is
+  the chance that a single run goes the claim's way, with ties counting half: 0.5 is no effect.
+- **bound**: it *holds* if our whole interval keeps the bound, *does not hold* if none of it does, and is otherwise
+  *inconclusive*.
+- **always**: it *holds* if no check gave a counterexample.
+"""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Make one with `figure`, `effect`, `bound` or `always`."""
+
+    rule: str
+    text: str
+    paper: str
+    ours: Estimate
+    unit: str = ""
+    least: float = -math.inf
+    most: float = math.inf
+
+
+def figure(text: str, paper: float, ours: Estimate, margin: float, unit: str = "") -> Claim:
+    return Claim("figure", text, f"{paper:g}{unit} (margin ±{margin:g})", ours, unit, paper - margin, paper + margin)
+
+
+def effect(text: str, paper: str, ours: Estimate, unit: str = "") -> Claim:
+    """`ours` comes from `gain`, `difference`, or `mean` of paired differences, and is above 0 if the claim is true."""
+    return Claim("effect", text, paper, ours, unit)
+
+
+def bound(
+    text: str, paper: str, ours: Estimate, *, least: float = -math.inf, most: float = math.inf, unit: str = ""
+) -> Claim:
+    return Claim("bound", text, paper, ours, unit, least, most)
+
+
+def always(text: str, paper: str, ours: Estimate) -> Claim:
+    """`ours` is the share of checks that bear the claim out."""
+    return Claim("always", text, paper, ours)
+
+
+def judge(claims: Sequence[Claim], comparable: bool) -> list[dict[str, Any]]:
+    """The scorecard's rows for all the claims of one notebook."""
+    corrected = holm([claim.ours.p if claim.rule == "effect" else math.nan for claim in claims])
+    rows = []
+    for claim, holms in zip(claims, corrected, strict=True):
+        ours, p = claim.ours, min(holms * NOTEBOOKS_WITH_CLAIMS, 1.0)
+        rows.append(
+            {
+                "claim": claim.text,
+                "paper": claim.paper,
+                "ours": ours.value,
+                "ours_low": ours.low,
+                "ours_high": ours.high,
+                "unit": claim.unit,
+                "verdict": _verdict(claim, p, comparable),
+                "rule": claim.rule,
+                "runs": ours.runs,
+                "p_corrected": p if ours.runs >= MIN_RUNS else math.nan,
+                "effect_size": ours.effect if claim.rule == "effect" else math.nan,
+            }
+        )
+    return rows
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down correction. NaN marks a place without a test."""
+    tested = sorted((p, place) for place, p in enumerate(p_values) if not math.isnan(p))
+    corrected, highest = [math.nan] * len(p_values), 0.0
+    for rank, (p, place) in enumerate(tested):
+        corrected[place] = highest = max(highest, min(1.0, p * (len(tested) - rank)))
+    return corrected
+
+
+def _verdict(claim: Claim, p: float, comparable: bool) -> str:
+    ours = claim.ours
+    if claim.rule == "always" and ours.value < 1:
+        return "does not hold"  # one counterexample is enough
+    if ours.runs < MIN_RUNS or math.isnan(ours.value):
+        return "too few runs"
+    if claim.rule == "always":
+        return "holds"
+    if claim.rule == "effect":
+        return "no clear difference" if not p < ALPHA else "holds" if ours.value > 0 else "reversed"
+    inside = claim.least <= ours.low and ours.high <= claim.most
+    outside = ours.high < claim.least or claim.most < ours.low
+    if claim.rule == "bound":
+        return "holds" if inside else "does not hold" if outside else "inconclusive"
+    if not comparable:
+        return "not comparable"
+    if inside or outside:
+        return "replicates" if inside else "does not replicate"
+    return f"{'within' if claim.least <= ours.value <= claim.most else 'outside'} the margin, not certain"

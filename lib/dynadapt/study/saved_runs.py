@@ -1,0 +1,89 @@
+"""Finished runs, kept on disk as they come so that a broken experiment goes on where it stopped.
+
+Each writer appends JSON lines to a file of its own, so two commands need no lock, and a crash or a full disk can
+spoil only a last line. A line's key is a hash of the code, the problem, every setting and the seed.
+"""
+
+import hashlib
+import io
+import json
+import pickle
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import metadata
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import joblib
+
+from dynadapt.errors import DynadaptError
+from dynadapt.resources import PACKAGE
+
+Rows = list[dict[str, Any]]
+
+_FINGERPRINTED = ("dynadapt", "numpy", "builtins", "functools", "copyreg", "pathlib")
+
+
+def versions(*packages: str) -> dict[str, str]:
+    found = {}
+    for package in packages:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found
+
+
+def _code_fingerprint() -> str:
+    sources = sorted(path for path in PACKAGE.rglob("*.py") if "_bundled" not in path.relative_to(PACKAGE).parts)
+    texts = [path.read_text(encoding="utf-8") for path in sources]
+    return hashlib.sha256(repr([texts, versions("numba", "numpy", "pyvrp", "scipy")]).encode()).hexdigest()[:16]
+
+
+CODE = _code_fingerprint()  # on import, since that is the code that runs
+
+
+def key_of(*inputs: object) -> str | None:
+    """None if the inputs hold code from outside the library. We could not see it change, so its runs are not saved."""
+    try:
+        _OurCodeOnly(io.BytesIO()).dump(inputs)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return None
+    return joblib.hash((CODE, inputs), hash_name="sha1")
+
+
+class _OurCodeOnly(pickle.Pickler):
+    def reducer_override(self, part: Any) -> Any:
+        if isinstance(part, type | FunctionType) and str(part.__module__).partition(".")[0] not in _FINGERPRINTED:
+            raise pickle.PicklingError(part)
+        return NotImplemented
+
+
+def read(folder: Path) -> dict[str, Rows]:
+    saved = {}
+    for path in sorted(folder.glob("*.jsonl")):
+        with suppress(FileNotFoundError):  # another command has just finished and cleared it
+            for line in path.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):
+                    key, rows = json.loads(line)
+                    saved[key] = rows
+    return saved
+
+
+@contextmanager
+def appending(folder: Path) -> Iterator[Any]:
+    """Yields a function that saves one run, given its key and rows."""
+
+    def save(key: str, rows: Rows) -> None:
+        line = json.dumps([key, rows]).encode() + b"\n"
+        try:
+            while line:
+                line = line[file.write(line) :]
+        except OSError as error:
+            raise DynadaptError(
+                f"{folder}: cannot save a run: {error.strerror}. Mend that and give the same command to go on"
+            ) from None
+
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / f"{secrets.token_hex(8)}.jsonl").open("ab", buffering=0) as file:
+        yield save

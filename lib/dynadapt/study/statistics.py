@@ -1,0 +1,163 @@
+"""Estimates with 95% intervals, from tidy runs: one row a run, with the columns `instance` and `run`.
+
+The instances are fixed and weigh equally. Averaging run r over the instances gives one independent observation, and
+SciPy's t tests do the rest. A run that is missing or infinite on any instance is left out.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from dynadapt.core.consistency import CONSISTENT
+from dynadapt.core.intervals import share_interval
+
+MIN_RUNS = 10  # on each instance, for a verdict
+
+
+def number(value: float, like: float | None = None) -> str:
+    """About four digits, or as many decimals as `like` would get."""
+    if math.isnan(value):
+        return "–"
+    size = abs(value if like is None else like)
+    if 0 < size < 0.001 and like is None:
+        return f"{value:.1e}"
+    decimals = 0 if size >= 1000 else 1 if size >= 100 else 2 if size >= 1 else 3
+    return f"{value:z,.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+    runs: int = 0  # independent runs on each instance
+    p: float = math.nan  # of a difference: two-sided, against none
+    effect: float = math.nan  # of a difference: how often a run goes its way, a tie counting half
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __format__(self, unit: str) -> str:
+        """f"{estimate:%}" puts the unit after the value."""
+        if math.isnan(self.value):
+            return "–"
+        if math.isnan(self.low):
+            return number(self.value) + unit
+        like = max(abs(self.low), abs(self.high))
+        return f"{number(self.value, like)}{unit} ({number(self.low, like)} to {number(self.high, like)})"
+
+    def __str__(self) -> str:
+        return format(self, "")
+
+
+def mean(runs: pd.DataFrame, column: str) -> Estimate:
+    sample = _by_run(runs, column).mean(axis=1).to_numpy()
+    if len(sample) == 0:
+        return Estimate(math.nan)
+    value = float(sample.mean())
+    if len(sample) < 2:
+        return Estimate(value, runs=1)
+    effect = float((1 + np.sign(_by_run(runs, column).to_numpy())).mean() / 2)
+    if _constant(sample):
+        return _without_spread(value, len(sample), effect)
+    test = stats.ttest_1samp(sample, 0.0)
+    return Estimate(value, *map(float, test.confidence_interval()), len(sample), float(test.pvalue), effect)
+
+
+def gain(before: pd.DataFrame, after: pd.DataFrame, column: str = "cost") -> Estimate:
+    """Eq. 7.9 on the means of two independent sets of runs: by how many percent `after` is shorter."""
+    a, b = _both(before, after, column)
+    scale = a.mean().replace(0, 1)
+    ratio = (b.mean() / scale).where(a.mean() != 0, 1)
+    # To first order, the noise of a's mean enters the ratio of the means scaled by that ratio.
+    return _welch(100 * (1 + ratio * (a - a.mean()) / scale), 100 * (ratio + (b - b.mean()) / scale), _wins(a, b))
+
+
+def difference(higher: pd.DataFrame, lower: pd.DataFrame, column: str) -> Estimate:
+    """The first mean minus the second, for two independent sets of runs."""
+    a, b = _both(higher, lower, column)
+    return _welch(a, b, _wins(a, b))
+
+
+def share(checks: pd.DataFrame, column: str) -> Estimate:
+    """The share of rows where `column` is true. The rows of one run are not independent, so runs are resampled."""
+    if checks.empty:
+        return Estimate(math.nan)
+    plans = checks.groupby(["instance", "run"])[column].mean()
+    groups = [group.to_numpy(dtype=float) for _, group in plans.groupby(level=0)]
+    return Estimate(float(np.mean([group.mean() for group in groups])), *share_interval(groups), min(map(len, groups)))
+
+
+def held(checks: pd.DataFrame) -> pd.DataFrame:
+    """The checks with a column `held`: 1 where no period saw a violation."""
+    return checks.assign(held=(checks["period"] == CONSISTENT).astype(float))
+
+
+def level(checks: pd.DataFrame) -> Estimate:
+    """conH (eq. 5.7)."""
+    return share(held(checks), "held")
+
+
+def tabulate(runs: pd.DataFrame, by: str | list[str], **columns: Callable[[pd.DataFrame], Any]) -> pd.DataFrame:
+    """One row for each group of runs, in their order, and one column for each function of a group."""
+    keys = [by] if isinstance(by, str) else by
+    rows = [[*key, *(make(group) for make in columns.values())] for key, group in runs.groupby(keys, sort=False)]
+    return pd.DataFrame(rows, columns=[*keys, *columns])
+
+
+def with_all(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs twice, with a column `row` for `tabulate`: under their own instance, and then under "all"."""
+    total = "all" if "all" not in set(runs["instance"]) else "all instances together"
+    return pd.concat([runs.assign(row=runs["instance"]), runs.assign(row=total)], ignore_index=True)
+
+
+def _by_run(runs: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A row for each run and a column for each instance. Several rows of one run are averaged."""
+    wide = runs.groupby(["run", "instance"])[column].mean().unstack().astype(float)
+    return wide.replace([np.inf, -np.inf], np.nan).dropna()
+
+
+def _both(one: pd.DataFrame, other: pd.DataFrame, column: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    a, b = _by_run(one, column), _by_run(other, column)
+    shared = a.columns.intersection(b.columns)
+    return a[shared], b[shared]
+
+
+def _wins(a: pd.DataFrame, b: pd.DataFrame) -> float:
+    """Vargha and Delaney's A, averaged over the instances: the chance that a run of a is above a run of b."""
+    if a.empty or b.empty:
+        return math.nan
+    ranks = stats.rankdata(np.vstack([a, b]), axis=0)[: len(a)]
+    return float((ranks.mean() - (len(a) + 1) / 2) / len(b))
+
+
+def _welch(a: pd.DataFrame, b: pd.DataFrame, effect: float) -> Estimate:
+    if a.empty or b.empty:
+        return Estimate(math.nan)
+    x, y = a.mean(axis=1).to_numpy(), b.mean(axis=1).to_numpy()
+    value, runs = float(x.mean() - y.mean()), min(len(x), len(y))
+    if runs < 2:
+        return Estimate(value, runs=runs)
+    if _constant(x) and _constant(y):
+        value = 0.0 if math.isclose(x.mean(), y.mean(), rel_tol=1e-11) else value
+        return _without_spread(value, runs, effect)
+    if _constant(x) or _constant(y):  # Welch's test is then the one-sample test, which SciPy runs without a warning
+        test = stats.ttest_1samp(x.mean() - y if _constant(x) else x - y.mean(), 0.0)
+    else:
+        test = stats.ttest_ind(x, y, equal_var=False)
+    return Estimate(value, *map(float, test.confidence_interval()), runs, float(test.pvalue), effect)
+
+
+def _without_spread(value: float, runs: int, effect: float) -> Estimate:
+    """A t test has nothing to work on, so the sign test stands in. A few equal runs give no interval."""
+    end = value if runs >= MIN_RUNS else math.nan
+    return Estimate(value, end, end, runs, float(stats.binomtest(runs, runs).pvalue) if value else 1.0, effect)
+
+
+def _constant(sample: np.ndarray) -> bool:
+    return bool(np.ptp(sample) <= 1e-11 * np.abs(sample).max())
