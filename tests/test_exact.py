@@ -2,7 +2,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from oracles import shortest_tour, shortest_way_home, tour_length
 
@@ -11,6 +11,7 @@ from dynadapt.heuristics import exact
 from dynadapt.heuristics.subtours import broken_sets
 
 PUBLISHED_OPTIMA = {"att48": 10628, "eil51": 426, "berlin52": 7542, "st70": 675, "eil101": 629}
+HELD_OUT_OPTIMA = {"eil76": 538, "kroA100": 21282, "rd100": 7910, "lin105": 14379}  # pr76 takes half a minute
 seeds = st.integers(0, 2**32)
 
 
@@ -27,9 +28,15 @@ def no_help_from_heuristics():
         yield
 
 
-@pytest.mark.parametrize("name, optimum", PUBLISHED_OPTIMA.items())
+@pytest.mark.parametrize("name, optimum", (PUBLISHED_OPTIMA | HELD_OUT_OPTIMA).items())
 def test_it_proves_the_published_optima(name, optimum):
     problem = da.load(name)
+    assert tour_length(problem.distances, da.Exact()(problem, np.random.default_rng(1))) == optimum
+
+
+@pytest.mark.parametrize("name, optimum", {"br17": 39, "ftv33": 1286, "ft53": 6905, "kro124p": 36230}.items())
+def test_it_proves_published_asymmetric_optima(public_data, name, optimum):
+    problem = da.load(public_data / "atsp" / f"{name}.atsp")
     assert tour_length(problem.distances, da.Exact()(problem, np.random.default_rng(1))) == optimum
 
 
@@ -55,6 +62,7 @@ class TestTheModelAlone:
         ids=["real", "tiny", "huge", "nearly equal", "ties and zeros", "forbidden legs"],
     )
     @given(n=st.integers(4, 8), symmetric=st.booleans(), seed=seeds)
+    @example(n=4, symmetric=False, seed=52)  # with nearly equal legs, it stalls the simplex method
     def test_it_agrees_with_brute_force(self, lengths, n, symmetric, seed):
         rng = np.random.default_rng(seed)
         shares = rng.random((n, n))

@@ -64,9 +64,10 @@ class Model:
         while True:
             degree_rows, cut_rows, limits = self._rows(offered)
             bounds = np.column_stack([self.forced[offered], np.ones(offered.sum())])
-            result = optimize.linprog(
-                self.costs[offered], cut_rows, limits, degree_rows, self.degrees, bounds, options={"presolve": False}
-            )
+            program = self.costs[offered], cut_rows, limits, degree_rows, self.degrees, bounds
+            result = optimize.linprog(*program, options={"presolve": False})
+            if result.status != 0:  # the simplex method can stall where costs differ by less than it perturbs them
+                result = optimize.linprog(*program, method="highs-ipm")
             _require_solved(result)
             prices, penalties = result.eqlin.marginals, np.minimum(result.ineqlin.marginals, 0)
             inside = (self.sets.T * penalties) @ self.sets
