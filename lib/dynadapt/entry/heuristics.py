@@ -6,12 +6,13 @@ import re
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
-from functools import partial, reduce
+from contextlib import contextmanager
+from functools import partial, reduce, update_wrapper
 from pathlib import Path
 from typing import Any
 
 import dynadapt as da
+from dynadapt.entry.console import prints_to_stderr
 from dynadapt.errors import DynadaptError, InputError
 
 SHORT_NAMES = {
@@ -40,7 +41,7 @@ def heuristic_for(spec: str, problem: Any) -> Any:
             return found(**settings)
     if not callable(found):
         raise InputError(f"heuristic {spec}: it must be a function (problem, rng) -> plan, not {found!r:.60}")
-    return partial(found, **settings) if settings else found
+    return update_wrapper(partial(found, **settings), found, updated=()) if settings else found
 
 
 def _ours(name: str, problem: Any) -> Any:
@@ -84,7 +85,7 @@ def _imported(name: str) -> Any:
 def blamed_on(*specs: str | None) -> Iterator[None]:
     """Report a heuristic's exception with the user's line that raised it, and keep its prints out of our output."""
     try:
-        with redirect_stdout(sys.stderr):
+        with prints_to_stderr():
             yield
     except DynadaptError:
         raise

@@ -55,17 +55,19 @@ def run(arguments: argparse.Namespace) -> int:
         result = da.adapt(
             problem, effort.heuristic, effort.T, effort.N, seed=arguments.seed, jobs=arguments.jobs, warm=effort.warm
         )
-    for path in arguments.out:
-        da.save_plan(path, problem, result.plan)
-    if arguments.plot is not None:
-        write_whole(arguments.plot, _picture(problem, result.plan, suffix))
-
     settings = {"T": effort.T, "N": effort.N, "seed": arguments.seed, "warm": effort.warm}
     summary = _summary(problem, result) | {"heuristic": spec if ":" in spec else repr(effort.heuristic), **settings}
-    if arguments.json:
-        print_json(summary)
-    else:
-        _print_text(summary, is_fleet=isinstance(problem, da.Fleet))
+    try:
+        for path in arguments.out:
+            da.save_plan(path, problem, result.plan)
+        if arguments.plot is not None:
+            write_whole(arguments.plot, _picture(problem, result.plan, suffix))
+    finally:  # a full disk does not cost the user the result, nor does a closed pipe the files
+        if arguments.json:
+            print_json(summary)
+        else:
+            _print_text(summary, is_fleet=isinstance(problem, da.Fleet))
+    if not arguments.json:
         for path in filter(None, [*arguments.out, arguments.plot]):
             print(one_line(f"Wrote {path}"))
     return 0
@@ -97,6 +99,7 @@ def _summary(problem: Any, result: Any) -> dict[str, Any]:
         "name": problem.name,
         "stops": len(problem.ids),
         "metric": problem.metric,
+        "columns": problem.source.get("columns", {}),
         "cost": history[-1]["cost"],
         "optimum": None if problem.optimum is None else plain(problem.optimum),
         "routes": [problem.ids[route].tolist() for route in routes_of(problem, result.plan)],
@@ -106,6 +109,8 @@ def _summary(problem: Any, result: Any) -> dict[str, Any]:
 
 def _print_text(summary: dict[str, Any], is_fleet: bool) -> None:
     print(one_line("{name}: {stops:,} stops, {metric} distances".format(**summary)))
+    if summary["columns"]:
+        print(one_line("Columns: " + ", ".join(f"{role}={title}" for role, title in summary["columns"].items())))
     print(one_line("{heuristic}, T={T}, N={N}, seed {seed}".format(**summary)) + ", warm" * summary["warm"] + "\n")
     columns = ["period", "visited", *["vehicles"] * is_fleet]
     rows = (

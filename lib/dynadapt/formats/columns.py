@@ -6,20 +6,24 @@ from collections.abc import Mapping, Sequence
 
 from dynadapt.errors import InputError
 
+_AREAS = "city town ort stadt город address"  # they name a stop only if no two stops share one
 # Spellings without case, accents, punctuation or a unit in brackets. For all but coordinates, the earliest wins.
 _SPELLINGS = {
-    "latitude": "latitude lat latitud latitudine breite breitengrad breedtegraad широта 纬度 緯度",
-    "longitude": "longitude lon lng long longitud longitudine lange laenge langengrad lengtegraad долгота 经度 経度",
+    "latitude": "latitude lat latitud latitudine breite breitengrad breedtegraad szerokosc широта 纬度 緯度",
+    "longitude": "longitude lon lng long longitud longitudine lange laenge langengrad lengtegraad dlugosc "
+    "долгота 经度 経度",
     "x": "x xcoord xcoordinate xpos coordx posx easting east rechtswert х",
     "y": "y ycoord ycoordinate ypos coordy posy northing north hochwert у",
     "id": "id stopid nodeid customerid locationid siteid storeid custno customerno customernumber stopno stopnumber",
     "name": "name stopname customername locationname sitename storename placename cityname stop label customer client "
-    "location site store place node point city town station nom nombre nome naam ort stadt название имя город address",
+    f"location site store place node point station nom nombre nome naam nazwa название имя {_AREAS}",
     "demand": "demand load quantity qty",
     "earliest": "earliest readytime ready twstart twearly twopen twfrom timewindowstart windowstart windowopen "
-    "windowfrom earliesttime earliestarrival opentime openingtime open opens early",
+    "windowfrom earliesttime earliestarrival earlieststart starttime timefrom "
+    "opentime openingtime open opens early",
     "latest": "latest duedate duetime due twend twlate twclose twto timewindowend windowend windowclose windowto "
-    "latesttime latestarrival closetime closingtime close closes late deadline",
+    "latesttime latestarrival lateststart endtime timeto "
+    "closetime closingtime close closes late deadline",
     "window": "timewindow window",
     "service": "servicetime service serviceduration",
 }
@@ -31,7 +35,15 @@ _UNITS = {"min", "mins", "minutes", "h", "hours", "s", "sec", "seconds", "kg", "
 def words(header: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[XY]$)", " ", header)
     bare = "".join(letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", bare.casefold())
+    return re.findall(r"[^\W_]+", bare.casefold().replace("ł", "l"))
+
+
+def is_area(header: str) -> bool:
+    return "".join(words(header)) in _AREAS.split()
+
+
+def is_unit(cell: str) -> bool:
+    return cell.strip("()[] ").casefold() in (*_UNITS, "°")
 
 
 def _rank(header: str, role: str) -> int | None:

@@ -1,24 +1,23 @@
 """The demands, time windows and service times that a sheet of stops may carry."""
 
+import datetime
 import math
 import re
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from dynadapt.errors import InputError
-from dynadapt.formats import columns
+from dynadapt.formats import clock, columns
 from dynadapt.formats.numerals import number, require_finite
 from dynadapt.formats.options import Options
 from dynadapt.formats.stops import Cells, Stops
-from dynadapt.formats.text import InputWarning
+from dynadapt.formats.text import note
 from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.tsp import TSP
 
-_CLOCK = re.compile(
-    r"(\d{1,3})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?|(?=\s*[ap]))\s*(?:([ap])\.?m\.?)?", re.IGNORECASE
-)
+_DATED = re.compile(r"(\d{4}-\d\d-\d\d)[ T](.+)")
+_NO_TIME = re.compile(r"\D+|\d{1,4}([-./])\d\d?\1\d{1,4}")  # a word or a date
 _RANGE = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
 _MINUTES_IN = {"h": 60, "hr": 60, "hrs": 60, "hours": 60, "s": 1 / 60, "sec": 1 / 60, "seconds": 1 / 60}
 _WINDOW = ("earliest", "latest", "window")
@@ -26,20 +25,23 @@ _WINDOW = ("earliest", "latest", "window")
 
 def problem_of(stops: Stops, options: Options) -> TSP | Fleet:
     """A fleet if there are time windows, a capacity or a number of vehicles; else the plain TSP."""
-    places, cells = stops.problem, stops.cells
-    timed = any(any(cells.of(role)) for role in _WINDOW)
+    places, cells = stops.problem, _without_lookalikes(stops.cells, options)
+    timed = any(role in cells.roles for role in _WINDOW)
     if options.capacity is not None and "demand" not in cells.roles:
         raise InputError(f"{cells.table.origin}: a capacity needs a column called demand (or set columns)")
     if options.capacity is None and any(cells.of("demand")):
-        message = f"{cells.table.origin}: the column {cells.title('demand')!r} has no effect unless capacity is set"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        note(f"{cells.table.origin}: the column {cells.title('demand')!r} has no effect unless capacity is set")
     if not timed and options.capacity is None and options.vehicles is None and options.speed is None:
         return places
     if timed and options.speed is None:
-        clock = any(_CLOCK.search(cell) for role in _WINDOW for cell in cells.of(role))
-        if clock or places.metric == "GREAT_CIRCLE":
+        by_clock = any(re.search(r"[:hm]", cell, re.IGNORECASE) for role in _WINDOW for cell in cells.of(role))
+        if by_clock or places.metric == "GREAT_CIRCLE":
             unit = "km/h" if places.metric == "GREAT_CIRCLE" else "units of x and y an hour"
-            raise InputError(f"{cells.table.origin}: these time windows need speed, in {unit}, to give travel times")
+            roles = [role for role in _WINDOW if role in cells.roles]
+            raise InputError(
+                f"{cells.table.origin}: the time windows in {' and '.join(repr(cells.title(role)) for role in roles)} "
+                f"need speed, in {unit}; to ignore them, set columns {' and '.join(f'{role}=' for role in roles)}"
+            )
     decimal = options.decimal or cells.decimal("x", "y", "demand", "service", *_WINDOW)
     reader = _Reader(cells, decimal, in_minutes=options.speed is not None)
     fleet = Fleet.from_tsp(
@@ -51,17 +53,35 @@ def problem_of(stops: Stops, options: Options) -> TSP | Fleet:
         service_times=reader.times("service", cells.of("service"), blank=0.0),
         speed=1.0 if options.speed is None else options.speed / 60,
     )
-    return replace(fleet, source={**fleet.source, "clock": reader.saw_clock})
+    used = [role for role in ("demand", *_WINDOW, "service") if role in cells.roles]
+    titles = {role: cells.title(role) for role in used if role != "demand" or options.capacity is not None}
+    return replace(
+        fleet, source={**fleet.source, "clock": reader.saw_clock, "columns": places.source["columns"] | titles}
+    )
+
+
+def _without_lookalikes(cells: Cells, options: Options) -> Cells:
+    """A column such as `open` (yes, no) or `service` (express) that holds no time at all is just another column."""
+    roles = dict(cells.roles)
+    for role in (*_WINDOW, "service"):
+        filled = list(filter(None, cells.of(role)))
+        if not filled:
+            roles.pop(role, None)
+        elif role not in options.columns and all(map(_NO_TIME.fullmatch, filled)):
+            note(f"{cells.table.origin}: the column {cells.title(role)!r} holds no times, and has no effect")
+            del roles[role]
+    return replace(cells, roles=roles)
 
 
 class _Reader:
     def __init__(self, cells: Cells, decimal: str, in_minutes: bool) -> None:
         self.cells, self.decimal, self.in_minutes = cells, decimal, in_minutes
         self.saw_clock = False
+        self.first_day: str | None = None
 
     def demands(self, capacity: float) -> np.ndarray:
         written = self.cells.of("demand")
-        written[0] = written[0] or "0"
+        written[0] = written[0] if written[0].strip("-–") else "0"
         values = self._checked("demand", np.array([number(cell, self.decimal) for cell in written]), written)
         if values[0]:
             raise InputError(f"{self.cells.where(0)}: the depot has a demand of {written[0]}; clear it, or set depot")
@@ -75,7 +95,11 @@ class _Reader:
         roles, opens, closes = ("earliest", "latest"), self.cells.of("earliest"), self.cells.of("latest")
         if not any(opens + closes):
             roles, opens, closes = ("window", "window"), *self._ranges()
+        dates = [dated[1] for cell in opens + closes if (dated := _DATED.fullmatch(cell))]
+        self.first_day = min(dates, default=None)
         windows = np.column_stack([self.times(roles[0], opens, blank=0.0), self.times(roles[1], closes, math.inf)])
+        if self.in_minutes and not self.saw_clock and 0 < windows[np.isfinite(windows)].max() <= 24:
+            note(f"{self.cells.table.origin}: the time windows were read as minutes; write hours of the day like 9:00")
         for index in np.flatnonzero(windows[:, 0] > windows[:, 1])[:1]:
             hint = "; write the next morning as 25:00 and on" if self.saw_clock else ""
             where = self.cells.where(index)
@@ -94,7 +118,7 @@ class _Reader:
         """Minutes, once a speed relates time to distance. Without one, a leg takes as long as it is long."""
         if not any(written):
             return np.full(len(written), blank)
-        clocks = np.array([_minutes(cell) for cell in written])
+        clocks = np.array([self._minutes(cell) for cell in written])
         by_clock = ~np.isnan(clocks)
         units = [_MINUTES_IN[word] for word in columns.words(self.cells.title(role)) if word in _MINUTES_IN]
         scale = units[0] if units and self.in_minutes else 1
@@ -110,16 +134,18 @@ class _Reader:
                 raise InputError(f"{where}: {written[index]!r} stands among clock times; write it like 9:00")
         return np.where([bool(cell) for cell in written], values, blank)
 
+    def _minutes(self, cell: str) -> float:
+        """Since midnight; with a date, since the midnight before the first window."""
+        if not (self.first_day and (dated := _DATED.fullmatch(cell))):
+            return clock.minutes(cell)
+        try:
+            days = datetime.date.fromisoformat(dated[1]) - datetime.date.fromisoformat(self.first_day)
+        except ValueError:
+            return math.nan
+        return 24 * 60 * days.days + clock.minutes(dated[2])
+
     def _checked(self, what: str, values: np.ndarray, written: list[str]) -> np.ndarray:
         require_finite(values, written, lambda index: f"{self.cells.where(index)}: the {what}")
         for index in np.flatnonzero(values < 0)[:1]:
             raise InputError(f"{self.cells.where(index)}: the {what} is {written[index]}, but must not be negative")
         return values
-
-
-def _minutes(cell: str) -> float:
-    """Since midnight, from 9:30, 09:30:00, 9h30 or 9:30 pm. NaN for anything else."""
-    if not (clock := _CLOCK.fullmatch(cell)) or (clock[4] and int(clock[1]) > 12):
-        return math.nan
-    hours = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
-    return 60 * hours + int(clock[2] or 0) + float(clock[3] or 0) / 60

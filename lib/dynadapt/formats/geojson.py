@@ -10,6 +10,7 @@ import numpy as np
 from dynadapt.errors import InputError
 from dynadapt.formats.itineraries import itinerary, routes_of
 from dynadapt.formats.numerals import plain
+from dynadapt.formats.tsplib import GEOGRAPHIC
 from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.tsp import TSP
 
@@ -17,12 +18,12 @@ FORMAT_VERSION = 1
 
 
 def require_geographic(problem: TSP | Fleet, path: object) -> None:
-    if problem.metric not in ("GREAT_CIRCLE", "GEO"):
+    if problem.metric not in GEOGRAPHIC:
         raise InputError(f"{path}: GeoJSON needs latitude and longitude, which {problem.name} does not have; use .csv")
 
 
 def text(problem: TSP | Fleet, plan: Any) -> str:
-    positions, sheet = _positions(problem), itinerary(problem, plan)
+    positions, sheet = _positions(problem), itinerary(problem, plan, typed=True)
     features = [
         _feature(_line([positions[place] for place in [*route, route[0]]]), {"vehicle": number})
         for number, route in enumerate(routes_of(problem, plan), start=1)

@@ -2,14 +2,16 @@
 
 import csv
 import io
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from dynadapt.errors import InputError
-from dynadapt.formats import fleet, tours
-from dynadapt.formats.numerals import Stored, is_number, plain
+from dynadapt.formats import clock, fleet, tours
+from dynadapt.formats.numerals import Stored, is_number, number, plain
 from dynadapt.formats.tables import Table
 from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.tsp import TSP
@@ -21,7 +23,7 @@ _TIMES = {"arrival": "arrival", "service": "service_start", "departure": "depart
 @dataclass(frozen=True)
 class Itinerary:
     header: list[str]
-    rows: list[list[Any]]  # our own figures are numbers, and the user's cells are text
+    rows: list[list[Any]]
     places: list[int]
 
 
@@ -33,14 +35,15 @@ def routes_of(problem: TSP | Fleet, plan: Any) -> list[list[int]]:
     return [plan.tolist()]
 
 
-def itinerary(problem: TSP | Fleet, plan: Any) -> Itinerary:
+def itinerary(problem: TSP | Fleet, plan: Any, *, typed: bool = False) -> Itinerary:
+    """With `typed`, the user's coordinates, demands and whatever a workbook held as a number are numbers again."""
     places = [place for route in routes_of(problem, plan) for place in route]
     before: dict[str, list[Any]]
     after: dict[str, list[Any]] = {}
     if isinstance(problem, Fleet):
         schedule = fleet.schedule_rows(problem, plan)
         before = {name: [row[name] for row in schedule] for name in ("vehicle", "order")}
-        shown = _clock if problem.source.get("clock") else plain
+        shown = clock.text if problem.source.get("clock") else plain
         after = {title: [shown(row[name]) for row in schedule] for name, title in _TIMES.items()}
         after["load"] = [row["load"] for row in schedule]
         paths = [trip.places for trip in problem.trips(problem.check(plan)).values()]
@@ -49,7 +52,7 @@ def itinerary(problem: TSP | Fleet, plan: Any) -> Itinerary:
         before = {"order": list(range(problem.n))}
         legs = list(problem.legs(np.array(places), np.roll(places, -1)))
     after["km_to_next" if problem.metric == "GREAT_CIRCLE" else "distance_to_next"] = [plain(leg) for leg in legs]
-    header, cells, _ = _own_columns(problem)
+    header, cells, _ = _own_columns(problem, typed)
     first, last = ([_unused(name, header) for name in ours] for ours in (before, after))
     rows = [
         [*(column[k] for column in before.values()), *cells[place], *(column[k] for column in after.values())]
@@ -58,17 +61,29 @@ def itinerary(problem: TSP | Fleet, plan: Any) -> Itinerary:
     return Itinerary([*first, *header, *last], rows, places)
 
 
-def _own_columns(problem: TSP | Fleet) -> tuple[list[str], list[list[Any]], int]:
+def _own_columns(problem: TSP | Fleet, typed: bool = False) -> tuple[list[str], list[list[Any]], int]:
     """The user's header, each place's cells, and which column tells the places apart."""
     source, ids = problem.source, problem.ids.tolist()
     if "rows" not in source:
         xy = np.empty((len(ids), 0)) if problem.coordinates is None else problem.coordinates
         axes = ["latitude", "longitude"] if problem.metric == "GREAT_CIRCLE" else list("xyz"[: xy.shape[1]])
         return ["id", *axes], [[id_, *map(plain, row)] for id_, row in zip(ids, xy.tolist(), strict=True)], 0
-    if source["id_column"] is None:
-        rows = [[id_, *row] for id_, row in zip(ids, source["rows"], strict=True)]
-        return [_unused("id", source["header"]), *source["header"]], rows, 0
-    return source["header"], source["rows"], source["id_column"]
+    header, column = source["header"], source["id_column"]
+    rows = [_typed(row, id_, source) for id_, row in zip(ids, source["rows"], strict=True)] if typed else source["rows"]
+    if column is None:
+        return [_unused("id", header), *header], [[id_, *row] for id_, row in zip(ids, rows, strict=True)], 0
+    return header, rows, column
+
+
+def _typed(row: list[str], id_: Any, source: Mapping[str, Any]) -> list[Any]:
+    cells: list[Any] = list(row)
+    for column, cell in enumerate(row):
+        if column == source["id_column"]:
+            cells[column] = id_
+        elif isinstance(cell, Stored) or column in source["number_columns"]:
+            value = number(cell, source["decimal"])
+            cells[column] = plain(value) if math.isfinite(value) else cell
+    return cells
 
 
 def _unused(name: str, header: list[str]) -> str:
@@ -76,11 +91,6 @@ def _unused(name: str, header: list[str]) -> str:
     while name in taken:
         name = f"route_{name}"
     return name
-
-
-def _clock(minutes: float) -> str:
-    hours, seconds = divmod(round(60 * minutes), 3600)
-    return f"{hours:02}:{seconds // 60:02}:{seconds % 60:02}"
 
 
 def _inert(cell: Any) -> str:
@@ -92,8 +102,8 @@ def _inert(cell: Any) -> str:
 
 def csv_text(problem: TSP | Fleet, plan: Any) -> str:
     """With semicolons and decimal commas if the stops came that way, so that the user's spreadsheet opens it."""
-    sheet, semicolons = itinerary(problem, plan), problem.source.get("delimiter") == ";"
-    comma = semicolons and problem.source.get("decimal") == ","
+    sheet, comma = itinerary(problem, plan), problem.source.get("decimal") == ","
+    semicolons = comma or problem.source.get("delimiter") == ";"
     out = io.StringIO()
     csv.writer(out, delimiter=";" if semicolons else ",").writerows(
         [str(cell).replace(".", ",") if comma and isinstance(cell, float) else _inert(cell) for cell in row]
@@ -107,13 +117,13 @@ def workbook_bytes(problem: TSP | Fleet, plan: Any) -> bytes:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    sheet = itinerary(problem, plan)
+    sheet = itinerary(problem, plan, typed=True)
     book = openpyxl.Workbook(write_only=True)
     page = book.create_sheet("route")
 
     def typed(value: Any) -> Any:
-        if isinstance(value, int | float | Stored):
-            return plain(float(value))
+        if isinstance(value, int | float) or value == "":
+            return None if value == "" else value
         cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
         cell.data_type = "s"  # or openpyxl would store =1+1 as a formula
         return cell

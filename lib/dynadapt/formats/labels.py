@@ -7,6 +7,8 @@ from difflib import get_close_matches
 
 from dynadapt.errors import InputError
 
+TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?|итого:?", re.IGNORECASE)
+
 
 def require_distinct(labels: Sequence[str], what: str, where: Callable[[int], str], hint: str = "") -> None:
     first: dict[str, int] = {}
@@ -19,9 +21,11 @@ def require_distinct(labels: Sequence[str], what: str, where: Callable[[int], st
 
 
 def as_ids(labels: Sequence[str]) -> list[str] | list[int]:
-    """Numbers only where that changes no id's spelling: 007 stays text."""
-    if all(re.fullmatch(r"0|[1-9][0-9]{0,14}", label) for label in labels):
-        return [int(label) for label in labels]
+    """Numbers only where that changes no id's spelling: 007 stays text. Programs write 1.0 for 1 throughout."""
+    for ending in ("", ".0", ",0"):
+        whole = re.compile(rf"(0|[1-9][0-9]{{0,14}}){re.escape(ending)}")
+        if all(map(whole.fullmatch, labels)):
+            return [int(label.removesuffix(ending)) for label in labels]
     return [str(label) for label in labels]
 
 

@@ -20,6 +20,7 @@ from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.tsp import TSP
 from dynadapt.resources import DATA
 
+_MARKUP = re.compile(r'\s*(\{\s*"|\[\s*[\[{]|<(\?xml|!doctype|html|table|gpx|kml))', re.IGNORECASE)
 _SHEET_OPTIONS = ("depot", "decimal", "columns", "capacity", "vehicles", "speed")
 
 
@@ -85,7 +86,10 @@ def _read(path: Path, options: Options) -> TSP | Fleet:
             return fleet.read(text, path, decimal=options.decimal, metric=options.metric)
         if keywords.recognise(text):
             options.allow_only("depot", "encoding", "decimal", source=path, kind="a TSPLIB file")
-            return _starting_at(options.depot, tsplib.read(text, path, name, options.decimal), path)
+            problem = tsplib.read(text, path, name, options.decimal)
+            return _starting_at(tsplib.depot(text, path) if options.depot is None else options.depot, problem, path)
+    if _MARKUP.match(text):
+        raise InputError(f"{path}: JSON, XML and HTML are not read; save the stops as CSV or as an Excel workbook")
     options.allow_only(*_SHEET_OPTIONS, "encoding", source=path, kind="a CSV file")
     return _from_tables(csv_tables(text, path), name, options)
 

@@ -9,7 +9,7 @@ import numpy as np
 from dynadapt.errors import InputError
 from dynadapt.problems.tsp import MAX_MAGNITUDE
 
-_SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+_SIGNS = str.maketrans("−–－．，’\xa0\u202f\u2009", "---.,'   ")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 has either decimals or thousands
 _OTHER = {".": ",", ",": "."}
 _GROUPED = r"[1-9]\d{0,2}(?:[G ']\d{2,3})*[G ']\d{3}"  # G groups the thousands, and D is the decimal mark
@@ -35,6 +35,16 @@ def number(cell: str, decimal: str = ".") -> float:
 
 def is_number(cell: str) -> bool:
     return not (math.isnan(number(cell, ".")) and math.isnan(number(cell, ",")))
+
+
+def is_sum(cells: Sequence[str]) -> bool:
+    """Whether the last cell is the total of the others, under either decimal mark."""
+    for mark in _OTHER:
+        values = [number(cell, mark) for cell in cells]
+        parts = [value for value in values[:-1] if not math.isnan(value)]
+        if len(parts) > 1 and math.isclose(sum(parts), values[-1], rel_tol=1e-4):
+            return True
+    return False
 
 
 def decimal_mark(cells: Iterable[str], usual: str, where: Callable[[str], str]) -> str:

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -23,10 +24,11 @@ def require_writable(path: str | Path, suffixes: Collection[str], problem: Any) 
             raise InputError(f"{path}: the folder {Path(path).parent} does not exist")
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: this is a folder or a device, not a file")
+        tempfile.TemporaryFile(dir=target.parent).close()  # permissions do not tell of a read-only disk
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if not os.access(target.parent, os.W_OK) or (target.exists() and not os.access(target, os.W_OK)):
-        raise InputError(f"{path}: no permission to write there")
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"{path}: the file is read-only")
     return suffix
 
 

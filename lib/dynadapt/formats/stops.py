@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,12 +9,12 @@ import numpy as np
 
 from dynadapt.errors import InputError
 from dynadapt.formats import columns
-from dynadapt.formats.labels import as_ids, depot_first, require_distinct
+from dynadapt.formats.labels import TOTAL, as_ids, depot_first, require_distinct
 from dynadapt.formats.limits import MAX_CELLS, MAX_STOPS, require_within
-from dynadapt.formats.numerals import decimal_mark, is_number, number, numbers, require_finite
+from dynadapt.formats.numerals import decimal_mark, is_number, is_sum, number, numbers, require_finite
 from dynadapt.formats.options import Options
 from dynadapt.formats.tables import Row, Table
-from dynadapt.formats.text import InputWarning
+from dynadapt.formats.text import note
 from dynadapt.problems.tsp import TSP
 
 _PART = r"\d+(?:[.,]\d+)?"
@@ -23,7 +22,6 @@ _ANGLE = re.compile(
     rf"([-+NSEW]?)\s*({_PART})\s*(?:[°º]\s*(?:({_PART})\s*['′’]\s*(?:({_PART})\s*(?:[\"″”]|''))?)?)?\s*([NSEW]?)"
 )
 _BOUNDS = {"latitude": (90, "NS"), "longitude": (360, "EW")}
-_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?|итого:?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -76,21 +74,23 @@ def read(table: Table, name: str, options: Options) -> Stops:
     assert top is not None
     roles = columns.roles(top.cells, options.columns, table.where(top.line))
     axes = ("latitude", "longitude") if "latitude" in roles else ("x", "y")
-    cells = Cells(
-        table, top, roles, _without_footer(_body(table, top, roles[axes[0]]), table, [roles[a] for a in axes])
-    )
+    axis_columns = [roles[axis] for axis in axes]
+    cells = Cells(table, top, roles, _without_footer(_body(table, top, axis_columns), table, axis_columns))
     if not cells.rows:
         raise InputError(f"{table.where(top.line)}: there are no stops below the header")
     require_within(len(cells.rows), MAX_STOPS, "stops", table.origin)
     if "x" in roles:
+        if "z" in map(str.casefold, top.cells):
+            note(f"{table.origin}: the column z has no effect: distances are measured in x and y")
         decimal = options.decimal or cells.decimal(*axes)
         values = [numbers(cells.of(axis), decimal) for axis in axes]
     else:
+        decimal = "," if any("," in cell for axis in axes for cell in cells.of(axis)) else "."
         values = [np.array([_degrees(cell, _BOUNDS[axis][1]) for cell in cells.of(axis)]) for axis in axes]
     for axis, column in zip(axes, values, strict=True):
         _require_coordinates(cells, axis, column)
     id_column, ids = _ids(cells, options)
-    places = depot_first(options.depot, table.origin, ids, cells.of("name") if "name" in roles else ())
+    places = depot_first(options.depot, table.origin, ids, cells.of("name") if "name" in roles else [])
     metric = "EUCLIDEAN" if "x" in roles else "GREAT_CIRCLE"
     problem = TSP.from_coordinates(
         np.column_stack(values)[places], metric=metric, name=name, ids=[ids[p] for p in places]
@@ -102,20 +102,22 @@ def read(table: Table, name: str, options: Options) -> Stops:
         "header": top.cells,
         "rows": [row.cells for row in cells.rows],
         "id_column": id_column,
-        "decimal": "," if any("," in cell for axis in axes for cell in cells.of(axis)) else ".",
+        "number_columns": axis_columns + [roles[role] for role in ("demand",) if role in roles],
+        "columns": {role: cells.title(role) for role in axes},
+        "decimal": decimal,
         "delimiter": table.delimiter,
     }
     return Stops(replace(problem, source=source), cells)
 
 
-def _body(table: Table, top: Row, first_axis: int) -> list[Row]:
+def _body(table: Table, top: Row, axes: list[int]) -> list[Row]:
     rows: list[Row] = []
     width = len(top.cells)
     for line, cells in table.rows():
         if line <= top.line or cells == top.cells:  # the header comes again where two files were joined
             continue
         padded = cells[:width] + [""] * (width - len(cells))
-        if cells[0].startswith("# ") and not any(map(is_number, padded[1:])) and not padded[first_axis][:1].isdigit():
+        if _is_remark(cells, padded[axes[0]]) or (not rows and all(columns.is_unit(padded[axis]) for axis in axes)):
             continue
         if table.delimiter and any(cells[width:]):
             raise InputError(
@@ -130,6 +132,12 @@ def _body(table: Table, top: Row, first_axis: int) -> list[Row]:
     return rows
 
 
+def _is_remark(cells: list[str], coordinate: str) -> bool:
+    """A stop may be called #5 too, so a remark has no coordinate, and either a space after its mark or no delimiter."""
+    marked = cells[0].startswith("#") and (len(cells) == 1 or cells[0][1:2] in ("", " "))
+    return marked and not any(map(is_number, cells[1:])) and not coordinate[:1].isdigit()
+
+
 def _without_footer(rows: list[Row], table: Table, axes: list[int]) -> list[Row]:
     """Leave out notes that an empty row sets apart from the stops, and a last row of totals."""
     end = len(rows)
@@ -137,17 +145,13 @@ def _without_footer(rows: list[Row], table: Table, axes: list[int]) -> list[Row]
         end -= 1
     if end == len(rows) or rows[end].line == rows[end - 1].line + 1:
         end = len(rows)
-    if end > 1 and any(map(_TOTAL.fullmatch, rows[end - 1].cells)) and all(_is_total(rows[:end], a) for a in axes):
-        end -= 1
+    if end > 1 and any(map(TOTAL.fullmatch, rows[end - 1].cells)):  # a filling station may be called Total
+        coordinates = ([row.cells[axis] for row in rows[:end]] for axis in axes)
+        end -= all(not column[-1] or is_sum(column) for column in coordinates)
     if end < len(rows):
         text = next(filter(None, rows[end].cells))[:40]
-        warnings.warn(f"{table.where(rows[end].line)}: {text!r} was taken for a footer, not a stop", InputWarning, 2)
+        note(f"{table.where(rows[end].line)}: {text!r} was taken for a footer, not a stop")
     return rows[:end]
-
-
-def _is_total(rows: list[Row], column: int) -> bool:
-    *parts, total = (number(row.cells[column].replace(",", ".")) for row in rows)
-    return not rows[-1].cells[column] or (len(parts) > 1 and math.isclose(sum(parts), total, rel_tol=1e-4))
 
 
 def _degrees(cell: str, sides: str) -> float:
@@ -174,19 +178,18 @@ def _require_coordinates(cells: Cells, axis: str, values: np.ndarray) -> None:
 def _ids(cells: Cells, options: Options) -> tuple[int | None, list[Any]]:
     """From the id column, else the name column, else the first other column that tells all stops apart."""
     for role in ("id", "name"):
-        if role not in cells.roles:
-            continue
         labels = cells.of(role)
+        if not any(labels) or (columns.is_area(cells.title(role)) and not _tell_apart(labels)):
+            continue
         require_distinct(labels, role, cells.where, "; add an id column to tell the stops apart" * (role == "name"))
         return cells.roles[role], as_ids(labels) if role == "id" else [str(label) for label in labels]
     for column in range(len(cells.header.cells)):
         labels = [row.cells[column] for row in cells.rows]
         free = column not in cells.roles.values() and not {"id", "name"} & set(options.columns)
-        if (
-            free
-            and all(labels)
-            and len(set(labels)) == len(labels)
-            and (column == 0 or not any(map(is_number, labels)))
-        ):
+        if free and _tell_apart(labels) and (column == 0 or not any(map(is_number, labels))):
             return column, as_ids(labels)
     return None, list(range(1, len(cells.rows) + 1))
+
+
+def _tell_apart(labels: list[str]) -> bool:
+    return all(labels) and len(set(labels)) == len(labels)

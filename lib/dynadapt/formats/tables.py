@@ -64,12 +64,15 @@ def csv_tables(text: str, path: str | Path) -> list[Table]:
 
 def _csv_rows(text: str, path: str | Path, delimiter: str) -> Iterator[Row]:
     ended = False
+    record: list[str] = []
 
     def lines() -> Iterator[str]:
         nonlocal ended
         for number, match in enumerate(re.finditer(r"[^\n]*\n|[^\n]+", text), start=1):
             line = match[0].strip().replace("\t", " ") + "\n" if delimiter == " " else match[0]
+            line = line.removeprefix("# ") if number == 1 else line  # NumPy's mark of a header
             require_within(line.count(delimiter), MAX_DELIMITERS, "delimiters in a line", f"{path}, line {number}")
+            record.append(line)
             yield line
         ended = True
 
@@ -79,6 +82,9 @@ def _csv_rows(text: str, path: str | Path, delimiter: str) -> Iterator[Row]:
         for cells in reader:
             if ended:  # the reader looks past the last line only for the end of a quote
                 raise InputError(f"{path}, line {line}: a quote is opened and never closed")
+            if len(record) > 1:  # a stray quote would swallow every row up to the next one
+                next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
+            record.clear()
             yield Row(line, [cell.strip() for cell in cells])
             line = reader.line_num + 1
     except csv.Error as error:

@@ -4,13 +4,14 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from dynadapt.errors import InputError
-from dynadapt.formats.code_pages import guess_code_page
+from dynadapt.formats.code_pages import decode_legacy
 from dynadapt.formats.limits import MAX_BYTES, require_within
 
 _BLOCK = 1 << 20
@@ -28,9 +29,8 @@ class InputWarning(UserWarning):
     """A file was read under an assumption that its owner may want to check."""
 
 
-def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """The file's text, unpacked and decoded, with `\\n` for every line end."""
-    return decode(read_bytes(path), path, encoding)
+def note(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -57,6 +57,7 @@ def _unpack(data: bytes, path: str | Path) -> bytes:
 
 
 def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
+    """The text with `\\n` for every line end, and with each accent joined to its letter, which macOS keeps apart."""
     encoding = encoding or _unicode_form(data)
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data, path)
@@ -66,11 +67,12 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not valid {error.encoding} text ({error.reason})") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
-    if "\0" in text:
-        raise InputError(f"{path}: this is a binary file, not text or an Excel workbook")
+    if (zero := text.find("\0")) >= 0:
+        line = text.count("\n", 0, zero) + 1
+        raise InputError(f"{path}, line {line}: a NUL character: this is a binary or damaged file, not text")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def _unicode_form(data: bytes) -> str | None:
@@ -93,12 +95,10 @@ def _decode_unmarked(data: bytes, path: str | Path) -> str:
     except UnicodeDecodeError:
         if b"\0" in data.rstrip(b"\0"):
             return data.decode("latin-1")  # for the caller to refuse as binary
-    encoding = guess_code_page(data)
-    text = data.decode(encoding, errors="replace")
+    encoding, text = decode_legacy(data)
     # A wrong guess can spoil names but never numbers, and nothing is lost with a TSPLIB comment.
     if example := re.search(r"^(?!\s*COMMENT).*?(\w{0,20}[^\0-\x7f]\w{0,20})", text[:_BLOCK], re.MULTILINE):
-        message = f"{path} is not UTF-8 and was read as {encoding}; if {example[1]!r} looks wrong, set encoding"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        note(f"{path} is not UTF-8 and was read as {encoding}; if {example[1]!r} looks wrong, set encoding")
     return text
 
 

@@ -7,7 +7,6 @@ from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
-import tsplib95
 
 from dynadapt.errors import InputError
 from dynadapt.formats import keywords
@@ -18,6 +17,7 @@ from dynadapt.formats.text import numbered_lines
 from dynadapt.problems.metrics import RULES
 from dynadapt.problems.tsp import MAX_MAGNITUDE, TSP
 
+GEOGRAPHIC = ("GEO", "GREAT_CIRCLE")
 _MOTOR_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
 WEIGHT_TYPES = ("EXPLICIT", *RULES, *_MOTOR_SPEEDS)
 # The triangle that each format fills row by row, and whether it has the diagonal. A column is its mirror image's row.
@@ -31,6 +31,7 @@ _TRIANGLES = {
     "UPPER_DIAG_COL": ("lower", True),
     "LOWER_DIAG_COL": ("upper", True),
 }
+_LISTED = re.compile(r"\d,[\d.]+,\d")  # two commas in one word separate weights, and are no decimal marks
 _CONSTRAINTS = {
     "FIXED_EDGES_SECTION": "fixed edges are not supported, since a tour here may use or leave out any edge",
     "EDGE_DATA_SECTION": "graphs with missing edges are not supported; give a full matrix",
@@ -59,6 +60,12 @@ def read(text: str, path: str | Path, name: str, decimal: str | None = None) -> 
     return replace(problem, source={"format": "TSPLIB", "comment": "\n".join(file.comments)})
 
 
+def depot(text: str, path: str | Path) -> str | None:
+    """The id in a DEPOT_SECTION, which a TSP keeps when it was made from a fleet's file."""
+    section = keywords.split(text, path).entries.get("DEPOT_SECTION", Entry(0, ""))
+    return next((word for word in section.text.split(maxsplit=1)[:1] if word != "-1"), None)
+
+
 def _weight_type(file: KeywordFile) -> str:
     kind, weight_type = file.word("TYPE"), file.word("EDGE_WEIGHT_TYPE")
     if kind == "TOUR" or ("TOUR_SECTION" in file.entries and not weight_type):
@@ -84,6 +91,8 @@ def _section(file: KeywordFile, key: str) -> Entry:
 
 
 def _nodes(file: KeywordFile, key: str, axes: int, decimal: str | None) -> tuple[list[int], np.ndarray]:
+    import tsplib95  # slow to import, and sheets do without it
+
     lines, cells = _node_rows(file, key, axes)
     ids = list(lines)
     values = numbers(
@@ -93,6 +102,9 @@ def _nodes(file: KeywordFile, key: str, axes: int, decimal: str | None) -> tuple
     require_finite(
         values, cells, lambda i: f"{file.path}, line {lines[ids[i // axes]]}: a coordinate of node {ids[i // axes]}"
     )
+    if key == "NODE_COORD_SECTION" and file.word("EDGE_WEIGHT_TYPE") in GEOGRAPHIC:
+        for node in np.flatnonzero(np.abs(values[::axes]) > 90)[:1]:
+            raise InputError(f"{file.path}, line {lines[ids[node]]}: the latitude {cells[node * axes]} is beyond ±90")
     rows = (" ".join(map(repr, [id_, *row])) for id_, row in zip(ids, values.reshape(-1, axes).tolist(), strict=True))
     nodes = tsplib95.parse("\n".join(["NODE_COORD_SECTION", *rows, "EOF\n"])).node_coords if ids else {}
     if not nodes or len(nodes) != (file.dimension() or len(nodes)):
@@ -156,6 +168,8 @@ def _weights(file: KeywordFile, decimal: str | None) -> np.ndarray:
     require_within(n, MAX_MATRIX_STOPS, f"stops for a matrix: DIMENSION is {n:,}", file.where("DIMENSION"))
     given = _cells_given(file, layout, n)
     section = _section(file, "EDGE_WEIGHT_SECTION")
+    if decimal is None and _LISTED.search(section.text):
+        section = replace(section, text=section.text.replace(",", " "))
     if decimal is None and "," in section.text:
         decimal = decimal_mark(chain.from_iterable(_blocks(section)), ".", lambda _: file.where("EDGE_WEIGHT_SECTION"))
     blocks, found, expected = [np.empty(0)], 0, int(given.sum())

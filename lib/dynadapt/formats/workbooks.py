@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dynadapt.errors import InputError
+from dynadapt.formats import clock
 from dynadapt.formats.limits import MAX_BYTES, MAX_CELLS, MAX_LINES, require_within
 from dynadapt.formats.numerals import Stored, plain
 from dynadapt.formats.tables import Row, Table
@@ -42,7 +44,7 @@ def tables(data: bytes, path: str | Path, sheet: str | None = None) -> list[Tabl
 
 
 def _unreadable(path: str | Path, error: Exception) -> InputError:
-    return InputError(f"{path}: not an Excel workbook, or damaged or locked; save it as xlsx or CSV ({error})")
+    return InputError(f"{path}: not an Excel workbook, or damaged or locked; unzip it, or save it as CSV ({error})")
 
 
 def _xlsx_sheets(data: bytes, path: str | Path) -> Iterator[tuple[str, bool, Values]]:
@@ -104,6 +106,7 @@ def _text(value: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Stored(plain(value) if isinstance(value, float) else value)
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return "" if value is None else str(value).strip()
+        return clock.text(value.total_seconds() / 60)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
