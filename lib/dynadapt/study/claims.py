@@ -14,7 +14,7 @@ NOTEBOOKS_WITH_CLAIMS = 8
 RULES = f"""\
 Intervals are 95%. A row with fewer than {MIN_RUNS} independent runs on each instance reads *too few runs*.
 
-- **figure**: the paper's number, with a margin fixed beforehand. It *replicates* if our whole interval is within the
+- **figure**: the paper's number, with a margin of our choice. It *replicates* if our whole interval is within the
   margin, and *does not replicate* if none of it is. Otherwise the verdict says on which side our estimate falls.
   With parameters other than the paper's it is *not comparable*.
 - **effect**: a difference that should be above zero, by a two-sided t test (Welch's for independent runs). It *holds*

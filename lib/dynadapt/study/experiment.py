@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from dynadapt.core.consistency import check_plan, distinct_names
 from dynadapt.resources import NOTEBOOKS
 from dynadapt.study import claims, folder, parameters, repeats, report, tables
-from dynadapt.study.repeats import Each, Trial
+from dynadapt.study.repeats import ByInstance, Each, Trial
 
-__all__ = ["Each", "Experiment"]
+__all__ = ["ByInstance", "Each", "Experiment"]
 
 
 class Experiment:

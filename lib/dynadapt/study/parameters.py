@@ -19,7 +19,7 @@ from dynadapt.problems.tsp import TSP
 from dynadapt.resources import NOTEBOOKS
 
 FOR_THE_GA = ("instance", "instances", "held_out")
-_MAY_BE_EMPTY = ("held_out", "sizes")
+_MAY_BE_EMPTY = ("held_out", "files")
 _MAY_BE_ZERO = ("seed",)
 
 
@@ -65,10 +65,12 @@ def check(notebook: str, values: Mapping[str, Any]) -> dict[str, list[Any]]:
     if "T" in preset(notebook):
         for problem in (problem for named in problems.values() for problem in named):
             require_periods(values["T"], problem)
-        for name in {"sizes", "customers"} & set(preset(notebook)):
-            fewest = min(values[name], default=values["T"]) if isinstance(values[name], list) else values[name]
+        for name in {"sizes", "driving_sizes", "customers"} & set(preset(notebook)):
+            fewest = min(values[name]) if isinstance(values[name], list) else values[name]
             if fewest < values["T"]:
                 raise InputError(f"T={values['T']} is above the {fewest} stops that {name} gives in {notebook}")
+    if "head_start" in preset(notebook) and values["budget"] <= values["head_start"]:
+        raise InputError(f"budget={values['budget']} must be more seconds than head_start={values['head_start']}")
     return problems
 
 
@@ -92,7 +94,7 @@ def _problems(name: str, value: Any, like: Any) -> list[Any]:
 
 def _check(name: str, value: Any, like: Any) -> None:
     if isinstance(like, list):
-        if not isinstance(value, list) or not (value or name in _MAY_BE_EMPTY or not like):
+        if not isinstance(value, list) or (like and not value):
             raise InputError(f"{name} must be a list such as {like!r}, not {value!r}")
         for item in value:
             _check(name, item, like[0] if like else "")

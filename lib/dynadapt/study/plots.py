@@ -6,13 +6,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from dynadapt.study import look
 from dynadapt.study.look import new_figure
 from dynadapt.study.statistics import Estimate, number
 
-__all__ = ["bars", "heat_map", "histograms", "lines", "new_figure", "survivors"]
+__all__ = ["bars", "heat_map", "histograms", "lines", "new_figure", "new_panels", "shared_legend", "survivors"]
+
+
+def new_panels(count: int) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` small panels, at most three to a row."""
+    figure, axes = new_figure(-(-count // 3), min(count, 3), panel=(3.4 if count > 1 else 5.6, 2.7))
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def shared_legend(figure: Figure) -> None:
+    """One legend below all panels, in place of their own."""
+    entries = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+        if legend := ax.get_legend():
+            legend.remove()
+    columns = min(len(entries), int(figure.get_figwidth() / 1.7))
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
 def lines(
@@ -57,6 +78,7 @@ def bars(ax: Axes, table: pd.DataFrame, names: str, parts: Sequence[str], **labe
 
 def heat_map(ax: Axes, table: pd.DataFrame, x: str, y: str, value: str, **labels: Any) -> None:
     grid = table.assign(cell=_values(table[value])).pivot(index=y, columns=x, values="cell")
+    grid = grid.reindex(index=table[y].unique(), columns=table[x].unique())
     image = ax.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
     for (row, column), cell in np.ndenumerate(grid.to_numpy()):
         ax.text(

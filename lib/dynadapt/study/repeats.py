@@ -26,6 +26,10 @@ class Each(dict[Any, Any]):
         super().__init__(values if isinstance(values, Mapping) else {value: value for value in values})
 
 
+class ByInstance(dict[str, Any]):
+    """A setting with its own value for each instance."""
+
+
 @dataclass(frozen=True)
 class Case:
     columns: dict[str, Any]
@@ -42,7 +46,9 @@ def cases(problems: Mapping[str, Any], settings: Mapping[str, Any], label: str |
         labels = dict(zip(varied, chosen, strict=True))
         values = {**settings, **{name: varied[name][label] for name, label in labels.items()}}
         streams = () if label is None else (label, *chosen)
-        found += [Case({**labels, "instance": name}, streams, problem, values) for name, problem in problems.items()]
+        for instance, problem in problems.items():
+            own = {name: value[instance] if isinstance(value, ByInstance) else value for name, value in values.items()}
+            found.append(Case({**labels, "instance": instance}, streams, problem, own))
     return found
 
 

@@ -5,7 +5,7 @@ SciPy's t tests do the rest. A run that is missing or infinite on any instance i
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +41,9 @@ class Estimate:
 
     def __float__(self) -> float:
         return float(self.value)
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, -self.high, -self.low, self.runs, self.p, 1 - self.effect)
 
     def __format__(self, unit: str) -> str:
         """f"{estimate:%}" puts the unit after the value."""
@@ -110,10 +113,28 @@ def tabulate(runs: pd.DataFrame, by: str | list[str], **columns: Callable[[pd.Da
     return pd.DataFrame(rows, columns=[*keys, *columns])
 
 
-def with_all(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs twice, with a column `row` for `tabulate`: under their own instance, and then under "all"."""
+def by_instance(runs: pd.DataFrame, **columns: Callable[[pd.DataFrame], Any]) -> pd.DataFrame:
+    """`tabulate` with a row for each instance, and a last row for all together."""
     total = "all" if "all" not in set(runs["instance"]) else "all instances together"
-    return pd.concat([runs.assign(row=runs["instance"]), runs.assign(row=total)], ignore_index=True)
+    twice = pd.concat([runs.assign(row=runs["instance"]), runs.assign(row=total)], ignore_index=True)
+    return tabulate(twice, "row", **columns).rename(columns={"row": "instance"})
+
+
+def where(runs: pd.DataFrame, **values: Any) -> pd.DataFrame:
+    """The rows that have these values."""
+    return runs[(runs[list(values)] == pd.Series(values, dtype=object)).all(axis=1)]
+
+
+def percent_above(runs: pd.DataFrame, base: Mapping[str, float | None], column: str = "cost") -> Estimate:
+    """The mean excess over each instance's `base`, such as its optimum. Missing if no instance has one."""
+    bases = runs["instance"].map(base).astype(float)
+    return mean(runs.assign(excess=100 * (runs[column] / bases - 1))[bases > 0], "excess")
+
+
+def saving(runs: pd.DataFrame, before: str, after: str, base: str | None = None) -> Estimate:
+    """By how much one column is below another of the same run, in percent of the mean of `base` (or of `before`)."""
+    scale = runs.groupby("instance")[base or before].transform("mean").replace(0, 1)
+    return mean(runs.assign(saved=100 * (runs[before] - runs[after]) / scale), "saved")
 
 
 def _by_run(runs: pd.DataFrame, column: str) -> pd.DataFrame:

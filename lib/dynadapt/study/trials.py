@@ -1,13 +1,17 @@
 """Single runs for `Experiment.repeat`. Each takes a problem, a generator and settings, and returns tidy rows."""
 
+import copy
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dynadapt.core.adaptation import periods
+from dynadapt.core.adaptation import Adapted, periods
 from dynadapt.core.consistency import check_plan
-from dynadapt.core.protocols import Heuristic, Problem, solve
+from dynadapt.core.protocols import Heuristic, Problem, shorter, solve, visited_after
+from dynadapt.heuristics.genetic import GeneticAlgorithm
+from dynadapt.heuristics.lin_kernighan import LinKernighan
 from dynadapt.problems.tsp import TSP
 
 Row = dict[str, Any]
@@ -31,10 +35,16 @@ def adapted(
 
 def timed(problem: TSP, rng: np.random.Generator, heuristic: Heuristic) -> Row:
     """`plain` with its duration by the clock and in CPU time. Compiling and the distance matrix are not counted."""
-    _warm_up(heuristic, problem)
+    warm_up(heuristic, problem)
     wall, cpu = time.perf_counter(), time.thread_time()
     plan = solve(problem, heuristic, rng)
     return {"seconds": time.perf_counter() - wall, "cpu_seconds": time.thread_time() - cpu, "cost": problem.cost(plan)}
+
+
+def continued(problem: TSP, rng: np.random.Generator, heuristic: GeneticAlgorithm, generations: int) -> Row:
+    """One GA run, and the same run carried on to `generations`."""
+    longer = plain(problem, copy.deepcopy(rng), replace(heuristic, generations=generations))
+    return {**plain(problem, rng, heuristic), "continued": longer["cost"]}
 
 
 def self_check(problem: Problem, rng: np.random.Generator, heuristic: Heuristic, T: int, M: int) -> list[Row]:
@@ -42,7 +52,46 @@ def self_check(problem: Problem, rng: np.random.Generator, heuristic: Heuristic,
     return check_plan(problem, rng, heuristic, heuristic, T, M)
 
 
-def _warm_up(heuristic: Any, problem: TSP) -> None:
+def regrets(
+    problem: Problem, rng: np.random.Generator, contest: tuple[Heuristic, Heuristic], T: int, M: int
+) -> list[Row]:
+    """One plan of the first heuristic, challenged by the second M times in every period, also after a violation."""
+    heuristic, challenger = contest
+    plan = solve(problem, heuristic, rng)
+    whole, rows = problem.cost(plan), []
+    for t in range(1, T):
+        cut = problem.cut(plan, visited_after(t, T, problem.n))
+        held = cut.remainder.cost(cut.rest)
+        for check, check_rng in enumerate(rng.spawn(M)):
+            offered = cut.remainder.cost(solve(cut.remainder, challenger, check_rng))
+            beaten = shorter(offered, than=held)
+            regret = 100 * (held - offered) / whole if beaten else 0.0
+            rows.append({"period": t, "check": check, "beaten": int(beaten), "regret_percent": regret})
+    return rows
+
+
+def adapted_check(
+    problem: Problem, rng: np.random.Generator, heuristic: Heuristic, T: int, N: int, M: int
+) -> list[Row]:
+    """One adapted plan, checked M times against one run of the plain heuristic."""
+    return check_plan(problem, rng, Adapted(heuristic, T, N), heuristic, T, M)
+
+
+def driven(problem: TSP, rng: np.random.Generator, head_start: float, budget: float, T: int) -> Row:
+    """Lin-Kernighan for a vehicle that leaves after `head_start` seconds and spends the rest of `budget` under way.
+
+    While it drives through a period, the search goes on, warm, on the stops that come after that period.
+    """
+    plan = solve(problem, LinKernighan(seconds=head_start), rng)
+    at_departure = problem.cost(plan)
+    for t in range(1, T):
+        cut = problem.cut(plan, visited_after(t, T, problem.n))
+        search = LinKernighan(seconds=(budget - head_start) / (T - 1))
+        plan = cut.join(solve(cut.remainder, search, rng, start=cut.rest))
+    return {"at_departure": at_departure, "cost": problem.cost(plan)}
+
+
+def warm_up(heuristic: Any, problem: TSP) -> None:
     while hasattr(heuristic, "heuristic"):
         heuristic = heuristic.heuristic
     if type(heuristic) not in _warmed:

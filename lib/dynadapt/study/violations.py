@@ -5,14 +5,14 @@ from dataclasses import replace
 import pandas as pd
 
 from dynadapt.core.consistency import CONSISTENT
-from dynadapt.study.statistics import Estimate, level, share, tabulate, with_all
+from dynadapt.study.statistics import Estimate, by_instance, level, share
 
 
 def counts(checks: pd.DataFrame, T: int, printed: pd.DataFrame) -> pd.DataFrame:
     """b(s, t) and conH for each instance and for all, beside the paper's `printed` table."""
     periods = {f"t={t}": t for t in range(1, T)} | {"consistent": CONSISTENT}
     tallies = {name: lambda rows, t=t: int((rows["period"] == t).sum()) for name, t in periods.items()}
-    table = tabulate(with_all(checks), "row", checks=len, **tallies, level=level).rename(columns={"row": "instance"})
+    table = by_instance(checks, checks=len, **tallies, level=level)
     printed = pd.concat([printed, printed.sum().to_frame("all").T])
     table["paper_level"] = table["instance"].map(printed["consistent"] / printed["checks"])
     table["paper_violations"] = table["instance"].map(printed.filter(like="t=").astype(str).agg(", ".join, axis=1))
