@@ -4,7 +4,6 @@ import math
 import time
 import warnings
 from dataclasses import dataclass
-from importlib.util import find_spec
 from itertools import count
 from typing import Any
 
@@ -16,7 +15,15 @@ from dynadapt.problems.fleet_plan import FleetPlan, Route
 from dynadapt.problems.fleet_remainder import finish_legs
 
 DEFAULT_ITERATIONS = 1000
-PARAMS: dict = {}
+
+
+def _require_pyvrp() -> None:
+    try:
+        from pyvrp import Shipment  # noqa: F401  (older versions have no pickup and delivery)
+    except ImportError:
+        raise DynadaptError(
+            "fleet problems need PyVRP 0.14, the extra dynadapt[fleet]: run pip install 'pyvrp>=0.14,<0.15'"
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -39,8 +46,7 @@ class PyVRP:
         """The best plan found, never worse than `start`. If none was feasible, one whose cost is infinite."""
         if not isinstance(problem, Fleet):
             raise InputError(f"PyVRP solves a Fleet, not a {type(problem).__name__}: see Fleet.from_tsp")
-        if find_spec("pyvrp") is None:
-            raise DynadaptError("fleet problems need PyVRP: install it with pip install 'dynadapt[fleet]'")
+        _require_pyvrp()
         free, heads = finish_legs(problem)
         held = None if start is None else problem.check(start)
         tails = None
@@ -70,7 +76,6 @@ class PyVRP:
                     lambda best_cost: next(made) >= limit or time.perf_counter() >= deadline,
                     seed,
                     collect_stats=False,
-                    params=pyvrp.SolveParams(**PARAMS),
                     initial_solution=None if start is None else model.solution(data, start),
                 )
             routes = model.routes(result.best)

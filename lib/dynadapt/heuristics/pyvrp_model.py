@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -13,7 +14,8 @@ from dynadapt.problems.fleet_plan import Route, Vehicle, exceeds
 
 LEG = 10**7  # a typical leg, in distance and in time, comes to between a tenth of this and this
 MOST = 10**10  # the longest day, so that penalised sums stay within 64 bits
-NEVER = 4 * MOST
+NEVER = 4 * 10**15  # stands for no limit
+DEAREST_VEHICLE = 1000 * LEG  # enough to put vehicles first, and still less than a broken constraint costs
 NOISE = 1e-13  # 0.1 + 0.2 must round as 0.3 does; far below what `exceeds` forgives
 
 
@@ -28,7 +30,7 @@ def _up(values: ArrayLike, scale: float, origin: float = 0) -> np.ndarray:
 
 def _down(value: float, scale: float, origin: float = 0) -> int:
     scaled = value * scale * (1 + NOISE) - origin
-    return max(0, math.floor(scaled)) if scaled < 2 * MOST else NEVER * 10**5
+    return max(0, math.floor(scaled)) if scaled < 2 * MOST else NEVER
 
 
 class Model:
@@ -58,7 +60,7 @@ class Model:
         cost_scale = _scale(typical, LEG)
         distances = np.rint(np.minimum(legs * cost_scale, 1000 * MOST)).astype(np.int64)
         clock, origin = self._clock(legs, typical)
-        durations = _up(legs / problem.speed, clock)
+        durations: Any = _up(legs / problem.speed, clock)
         room, needs = self._loads()
 
         def timing(stop: int) -> tuple[int, int, int]:
@@ -66,7 +68,7 @@ class Model:
             return *window(opens, closes), int(_up(problem.service_times[stop], clock))
 
         def window(opens: float, closes: float) -> tuple[int, int]:
-            late = _down(closes, clock, origin) if closes < math.inf and clock else _down(math.inf, 1)
+            late = _down(closes, clock, origin) if closes < math.inf and clock else NEVER
             return min(int(_up(opens, clock, origin)), late), late
 
         vehicle_types = []
@@ -85,12 +87,16 @@ class Model:
                     room[i],
                     start,
                     home,
-                    fixed_cost=0 if kind.out else min(round(problem.vehicle_cost * cost_scale), FIXED * LEG),
+                    fixed_cost=0 if kind.out else min(round(problem.vehicle_cost * cost_scale), DEAREST_VEHICLE),
                     tw_early=ready,
                     tw_late=due,
-                    shift_duration=_down(kind.route_limit, clock) if clock else _down(math.inf, 1),
+                    shift_duration=_down(kind.route_limit, clock) if clock else NEVER,
                 )
             )
+        # A negative distance makes PyVRP's search loop for ever. Every plan enters each stop once, so a toll on
+        # entering changes no comparison.
+        distances[:, 2 * len(kinds) :] -= distances.min()
+        np.fill_diagonal(distances, 0)
         clients = []
         for stop in self.clients:
             opens, closes, service = timing(stop)
@@ -163,6 +169,3 @@ class Model:
             visits = tuple(stops[visit.type, visit.idx] for visit in route if not visit.is_depot())
             routes[next(idle[route.vehicle_type()])] = visits
         return routes
-
-
-FIXED = 1000

@@ -14,19 +14,21 @@ if TYPE_CHECKING:
     from dynadapt.problems.fleet import Fleet
 
 
-def service_order(problem: "Fleet", plan: FleetPlan) -> list[tuple[float, int]]:
-    """Each stop after the time its service begins. Ties go to stops done earlier, then to the lower vehicle."""
+def done_by(problem: "Fleet", plan: FleetPlan, visited: int) -> tuple[float, Route]:
+    """The moment at which service begins at the last of the done stops, and those stops in order of service.
+
+    The depot counts as the first. Ties go to stops that an earlier cut found done, then to the lower vehicle.
+    """
     rank = {stop: order for order, stop in enumerate(plan.done)}
     visits = [zip(trip.services[1:-1], trip.places[1:-1], strict=True) for trip in problem.trips(plan).values()]
     # Merging keeps each route's own order, even where several of its stops share a time.
-    return list(heapq.merge(*visits, key=lambda visit: (visit[0], rank.get(visit[1], math.inf))))
+    served = list(heapq.merge(*visits, key=lambda visit: (visit[0], rank.get(visit[1], math.inf))))[: visited - 1]
+    return served[-1][0] if served else -math.inf, tuple(stop for _, stop in served)
 
 
 def cut(problem: "Fleet", plan: FleetPlan, visited: int) -> Cut:
     """Stop the clock as service begins at the last done stop. A vehicle that is on a leg then has to finish it."""
-    served = service_order(problem, plan)[: visited - 1]
-    now = served[-1][0] if served else -math.inf
-    done = tuple(stop for _, stop in served)
+    now, done = done_by(problem, plan, visited)
     is_done = set(done)
     heads = tuple(tuple(stop for stop in route if stop in is_done) for route in plan.routes)
     trips = problem.trips(plan)
@@ -53,7 +55,7 @@ def cut(problem: "Fleet", plan: FleetPlan, visited: int) -> Cut:
 
 
 def finish_legs(problem: "Fleet") -> tuple["Fleet", tuple[Route, ...]]:
-    """The problem once every vehicle has served the stop it is bound for, and those stops. A solver has no say in them."""
+    """The problem once each vehicle has served the stop it is bound for, and those stops, which no solver can move."""
     heads = tuple(
         () if vehicle.bound_for is None or vehicle.bound_for == vehicle.home else (vehicle.bound_for,)
         for vehicle in problem.vehicles

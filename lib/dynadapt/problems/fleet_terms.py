@@ -91,7 +91,8 @@ def vehicles_at(
         count = enough if given is None else given
         require_count("vehicles", count, least=0 if len(depots) > 1 else 1)
         opens, closes = windows[depot].tolist()
-        vehicles += [Vehicle(depot, depot, room, opens + float(service_times[depot]), closes, limit)] * min(count, enough)
+        vehicle = Vehicle(depot, depot, room, opens + float(service_times[depot]), closes, limit)
+        vehicles += [vehicle] * min(count, enough)
     if not vehicles:
         raise InputError("vehicles must be at least 1 at some depot")
     return tuple(vehicles)

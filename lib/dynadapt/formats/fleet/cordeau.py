@@ -63,7 +63,7 @@ def _without_visits(file: File, row: Row, timed: bool) -> Row:
 
 
 def read_routes(file: File, problem: Fleet) -> list[tuple[int, Row]]:
-    """Below the cost, a row for each route: depot, vehicle, duration, load and stops. Gives the vehicle and the stops."""
+    """Each route's vehicle and stops. Below the cost, a row holds depot, vehicle, duration, load and stops."""
     _, *found = below_titles(re.sub(r"\([^)\n]*\)", "", file.text))  # service times stand in brackets
     idle = [[k for k, vehicle in enumerate(problem.vehicles) if vehicle.home == depot] for depot in problem.depots]
     # Some writers put the depot before the stops, and some after them as well.

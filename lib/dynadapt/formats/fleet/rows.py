@@ -70,13 +70,17 @@ class File:
                 hint = "; is the file cut short?" if len(cells) < width and line == found[-1].line else ""
                 raise self.error(line, f"expected {', '.join(columns)}, not {' '.join(cells)[:80]!r}{hint}")
         cells = [cell for row in found for cell in row.cells]
-        values = numbers(cells, self.decimal or decimal_mark(cells, self.path, usual="."))
-        require_finite(values, cells, lambda i: f"{self.path}, line {found[i // width].line}: {columns[i % width]}")
+
+        def where(index: int) -> str:
+            return f"{self.path}, line {found[index // width].line}"
+
+        values = numbers(cells, self.decimal or decimal_mark(cells, ".", lambda cell: where(cells.index(cell))))
+        require_finite(values, cells, lambda index: f"{where(index)}: {columns[index % width]}")
         table = values.reshape(-1, width)
         for i, j in np.argwhere((table < 0) & ~np.isin(columns, signed)):
             raise self.error(found[i].line, f"{columns[j]} is {table[i, j]:g}, and must not be negative")
         if "close" in columns:
-            for i in np.flatnonzero(table[:, columns.index("close")] < table[:, columns.index("open")]):
+            for i in np.flatnonzero(table[:, columns.index("close")] < table[:, columns.index("open")]).tolist():
                 raise self.error(found[i].line, "the time window closes before it opens")
         return table
 

@@ -15,7 +15,11 @@ _SIGNATURE = re.compile(r"^\W*VEHICLES?\b.{0,300}CAPACITY.{0,300}\n\W*CUST", re.
 def recognise(text: str) -> bool:
     found = _SIGNATURE.search(text, 0, 5000)
     # A sheet may have these words too, but not with just two numbers between them.
-    return found is not None and len(re.findall(r"\d[\d.]*(?:e\S+)?", found[0])) <= 4 and "\n" in found[0].rpartition("\n")[0]
+    return (
+        found is not None
+        and len(re.findall(r"\d[\d.]*(?:e\S+)?", found[0])) <= 4
+        and "\n" in found[0].rpartition("\n")[0]
+    )
 
 
 def read(file: File) -> Fleet:

@@ -1,4 +1,4 @@
-"""The TSP with time windows: n, an n×n matrix of travel times that include service, and n windows. Node 0 is the depot."""
+"""The TSPTW: n, an n×n matrix of travel times that include service, and n windows. Node 0 is the depot."""
 
 import numpy as np
 

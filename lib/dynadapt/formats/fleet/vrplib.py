@@ -31,7 +31,9 @@ _BY_VEHICLE = {"CAPACITY_SECTION": ("id", "capacity"), "VEHICLES_DEPOT_SECTION":
 _OTHER_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION")
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _TYPE = re.compile(r"^[^\S\n]*TYPE\b[^\w\n]*(\w*).*", _FLAGS)
-_TERM = re.compile(r"^[^\S\n]*(CAPACITY|DISTANCE|SERVICE_TIME|SCALE|VEHICLES\w*)\b(?<!_SECTION)[^\S\n]*[:=]?(.*)", _FLAGS)
+_TERM = re.compile(
+    r"^[^\S\n]*(CAPACITY|DISTANCE|SERVICE_TIME|SCALE|VEHICLES\w*)\b(?<!_SECTION)[^\S\n]*[:=]?(.*)", _FLAGS
+)
 # CVRPLIB writes EUC_2D for these sets too, but their published values are unrounded.
 _UNROUNDED_SETS = re.compile(r"(CMT|Golden_|Li_)\d+|tai\d+[a-d]?", re.IGNORECASE)
 
@@ -163,7 +165,7 @@ def _vehicle_terms(file: File, given: dict[str, Any], ids: list[int], depots: li
     limits = [given.get(key) or math.inf for key in ("distance", "vehicles_max_duration", "vehicles_max_distance")]
     capacity, count = given.get("capacity"), given.get("vehicles", 1 if alone else None)
     homes = depots
-    listed = [given[key] for key in ("vehicles_depot", "capacity") if np.ndim(given.get(key))]
+    listed = [given[key] for key in ("vehicles_depot", "capacity") if isinstance(given.get(key), np.ndarray)]
     if len(depots) > 1 and (count or listed) and "vehicles_depot" not in given:
         raise InputError(f"{file.path}: add a VEHICLES_DEPOT_SECTION to say at which of the depots each vehicle stands")
     if listed:
@@ -174,6 +176,6 @@ def _vehicle_terms(file: File, given: dict[str, Any], ids: list[int], depots: li
             raise InputError(f"{file.path}: VEHICLES_DEPOT_SECTION names {stray:g}, which is not in DEPOT_SECTION")
         unused = [depot for depot in depots if depot not in homes]  # still no stop to serve
         homes, count = homes + unused, [1] * len(homes) + [0] * len(unused)
-        capacity = [*capacity, *[math.inf] * len(unused)] if np.ndim(capacity) else capacity
+        capacity = [*capacity, *[math.inf] * len(unused)] if isinstance(capacity, np.ndarray) else capacity
     rows_of_homes = [ids.index(home) for home in homes]
     return {"depots": rows_of_homes, "vehicles": count, "capacity": capacity, "route_limit": min(limits)}
