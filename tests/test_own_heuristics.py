@@ -1,5 +1,6 @@
 """A user's own function, and a user's own solver of closed tours."""
 
+import json
 from functools import partial
 from itertools import permutations
 
@@ -7,6 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 from oracles import shortest_tour, tour_length
 
 import dynadapt as da
@@ -15,19 +18,43 @@ FIVE = da.TSP.from_coordinates([(0, 0), (0, 1), (1, 2), (2, 1), (2, 0)])
 seeds = st.integers(0, 2**32)
 
 
-def test_a_local_function_gives_the_same_results_on_two_workers():
-    def shuffled(problem, rng):
-        return [0, *rng.permutation(range(1, problem.n))]
+DEFINING_CELL = """
+import json, os, pathlib
+import dynadapt as da
 
-    problem = da.load("eil51")
-    one, two = (da.adapt(problem, shuffled, N=4, seed=1, jobs=jobs) for jobs in (1, 2))
-    assert one.plan.tolist() == two.plan.tolist()
-    assert one.cost == tour_length(problem.distances, one.plan) < one.history[0].cost
-    one, two = (da.consistency([problem], shuffled, N=4, M=2, seed=1, jobs=jobs) for jobs in (1, 2))
-    assert one.checks.equals(two.checks)
+CHOICES = 2
+
+def nearest_few(problem, here, stops):
+    return sorted(stops, key=lambda stop: problem.distances[here, stop])[:CHOICES]
+
+def mine(problem, rng):
+    pathlib.Path(f"{os.getpid()}.pid").touch()
+    plan = [0]
+    while len(plan) < problem.n:
+        plan.append(rng.choice(nearest_few(problem, plan[-1], sorted(set(range(problem.n)) - set(plan)))))
+    return plan
+"""
+USING_CELL = """
+problem = da.load("eil51")
+result = da.adapt(problem, mine, N=4, seed=1, jobs={jobs})
+report = da.consistency([problem], mine, N=4, M=2, seed=1, jobs={jobs})
+print(json.dumps([result.plan.tolist(), result.cost, report.checks.to_dict("list")]))
+"""
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_function_from_a_notebook_cell_gives_the_same_results_on_two_workers(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path))  # hides the user's own kernels
+    one, two = (USING_CELL.format(jobs=jobs) for jobs in (1, 2))
+    cells = [new_code_cell(source) for source in (DEFINING_CELL, one, two, "CHOICES = 1", two)]
+    NotebookClient(new_notebook(cells=cells), kernel_name="python3").execute(cwd=tmp_path)
+    alone, shared, edited = (json.loads(cell.outputs[-1].text) for cell in cells if "print" in cell.source)
+    assert alone == shared
+    assert len(list(tmp_path.glob("*.pid"))) > 1
+    assert shared[1] == tour_length(da.load("eil51").distances, shared[0])
+    # The workers are still the same, but see the edit: always taking the nearest stop is consistent.
+    assert any(shared[2]["period"]) and not any(edited[2]["period"])
+
+
 @pytest.mark.parametrize("procedure", [da.adapt, da.consistency])
 @pytest.mark.parametrize(
     "plan, fault",
@@ -41,12 +68,17 @@ def test_a_local_function_gives_the_same_results_on_two_workers():
         (None, "NoneType"),
     ],
 )
-def test_an_invalid_plan_is_reported_with_its_author_and_fault(procedure, jobs, plan, fault):
+def test_an_invalid_plan_is_reported_with_its_author_and_fault(procedure, plan, fault):
     def careless(problem, rng):
         return plan
 
     with pytest.raises(da.PlanError, match=f"careless returned an invalid plan.*{fault}"):
-        procedure(FIVE, careless, N=2, seed=1, jobs=jobs)
+        procedure(FIVE, careless, N=2, seed=1)
+
+
+def test_an_invalid_plan_is_reported_from_a_worker_too():
+    with pytest.raises(da.PlanError, match="returned an invalid plan.*stop 2 is missing"):
+        da.adapt(FIVE, lambda problem, rng: [0, 1], N=2, seed=1, jobs=2)
 
 
 def brute_force(matrix):
@@ -96,7 +128,7 @@ def test_fast_tsp_solves_tours_remainders_and_asymmetric_problems():
 
     # It stops by the clock, so only a loose bound is sure to hold on a busy machine.
     search = da.ClosedTourSolver(partial(fast_tsp.find_tour, duration_seconds=0.02), max_integer=65_535)
-    assert 426 <= da.adapt(da.load("eil51"), search, N=2, seed=1, jobs=2).cost < 1.3 * 426
+    assert 426 <= da.adapt(da.load("eil51"), search, N=2, seed=1).cost < 1.3 * 426
 
 
 @pytest.mark.parametrize(
