@@ -79,7 +79,9 @@ def draw_route(ax: Axes, problem: TSP, plan: ArrayLike) -> None:
         _draw_names(ax, problem, places)
     unit = " km" if problem.metric in ("GREAT_CIRCLE", "GEO") else ""
     stops = f"{problem.n:,} stop{'s' * (problem.n > 1)}"
-    ax.set_title(f"{_label(problem.name, 48)}: {stops}, length {_length(problem.cost(plan))}{unit}", parse_math=False)
+    ax.set_title(
+        f"{_label(problem.name, 48)}: {stops}, length {length_text(problem.cost(plan))}{unit}", parse_math=False
+    )
 
 
 def draw_period(ax: Axes, problem: TSP, history: Sequence[Period], t: int) -> None:
@@ -99,8 +101,10 @@ def draw_period(ax: Axes, problem: TSP, history: Sequence[Period], t: int) -> No
     for kind, chosen in kinds.items():
         _draw_legs(ax, places, chosen, label=kind, **LEGS[kind])
     ax.plot(*places[now.plan[now.visited - 1]], label="vehicle", **MARKS["vehicle"])
-    change = f"{_length(before.cost - now.cost)} shorter" if now.replaced else "plan kept"
-    ax.set_title(f"After period {t}: {_length(now.cost)} ({change})" if t else f"At departure: {_length(now.cost)}")
+    change = f"{length_text(before.cost - now.cost)} shorter" if now.replaced else "plan kept"
+    ax.set_title(
+        f"After period {t}: {length_text(now.cost)} ({change})" if t else f"At departure: {length_text(now.cost)}"
+    )
 
 
 def require_map(problem: object) -> None:
@@ -186,5 +190,5 @@ def _label(name: object, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def _length(value: float) -> str:
+def length_text(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= value < 1e15 else f"{value:.4g}"
