@@ -33,9 +33,9 @@ class Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # the terminal may not know every letter of a name
+    notes: list[warnings.WarningMessage] = []
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("note", message)
+        with warnings.catch_warnings(record=True) as notes:
             status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except BrokenPipeError:
@@ -48,8 +48,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("error", error)
         return MISUSED
     except Exception as error:
-        _say("error", error if isinstance(error, DynadaptError | OSError) else f"{type(error).__name__}: {error}")
+        cause = error if isinstance(error, DynadaptError | OSError) else f"{type(error).__name__}: {error}"
+        _say("error", f"{cause}{''.join(f' [note: {note.message}]' for note in notes[:3])}")  # a note may explain it
         return FAILED
+    for note in notes:
+        _say("note", note.message)
     return status
 
 

@@ -61,7 +61,8 @@ def _candidates(header: Sequence[str], role: str, chosen: Mapping[str, str | Non
         wanted = str(chosen[role] or "").strip().casefold()
         return [column for column, cell in enumerate(header) if wanted and cell.casefold() == wanted]
     taken = {str(cell).strip().casefold() for cell in chosen.values()}
-    ranks = {column: _rank(cell, role) for column, cell in enumerate(header) if cell and cell.casefold() not in taken}
+    worded = ((column, cell) for column, cell in enumerate(header) if cell.strip("0123456789.,+-eE"))
+    ranks = {column: _rank(cell, role) for column, cell in worded if cell.casefold() not in taken}
     best = min((rank for rank in ranks.values() if rank is not None), default=-1)
     return [column for column, rank in ranks.items() if rank == best]
 

@@ -9,7 +9,7 @@ from dynadapt.errors import InputError
 KEYS = ("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _IGNORED_KEYS = ("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EDGE_DATA_FORMAT", "CAPACITY")
 _MAX_KEYWORDS = 10_000
-_SPACE = r"[^\S\n]*"
+_SPACE = r"[^\S\n]*+"
 # Only at the start of a line, so that a keyword inside a comment stays a comment.
 _KEYWORD = re.compile(rf"\n{_SPACE}(?!(?:nan|inf|infinity)\b)([a-z]\w*){_SPACE}([:=]?)", re.IGNORECASE)
 _SIGNATURE = re.compile(

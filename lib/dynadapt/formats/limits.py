@@ -3,11 +3,16 @@
 from dynadapt.errors import InputError
 
 MAX_BYTES = 200_000_000  # of a file, and of what it unpacks to
+MAX_PACKING, ALWAYS_UNPACKED = 250, 20_000_000  # real instances shrink about threefold, endless ones a thousandfold
 MAX_STOPS = 200_000
 MAX_MATRIX_STOPS = 5_000
 MAX_LINES = 2_000_000  # of a sheet, empty ones included
 MAX_DELIMITERS = 100_000  # in one line
 MAX_CELLS = 5_000_000  # of a sheet of stops, whose cells are all kept for the output
+
+
+def require_unpackable(unpacked: int, packed: int, where: object) -> None:
+    require_within(unpacked, min(MAX_BYTES, max(ALWAYS_UNPACKED, MAX_PACKING * packed)), "bytes once unpacked", where)
 
 
 def require_within(count: int, limit: int, what: str, where: object) -> None:

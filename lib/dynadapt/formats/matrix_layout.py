@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from statistics import median_high
+from statistics import median_high, median_low
 
 from dynadapt.formats.labels import TOTAL, folded
 from dynadapt.formats.numerals import is_number, is_sum
@@ -41,7 +41,7 @@ class Layout:
 def likeness(table: Table) -> float:
     """The share of numbers among the first cells, which is highest under the right delimiter."""
     cells = [cell for row in table.head for cell in row.cells[:40] if cell]
-    split = median_high(len(row.cells) for row in table.head) > 1
+    split = median_low(len(row.cells) for row in table.head) > 1
     # Spaces also split labels, whose numbers must not count in their favour.
     return sum(map(is_number, cells)) / len(cells) * (1 if split else 0.01) * (0.9 if table.delimiter == " " else 1)
 
@@ -58,12 +58,12 @@ def layout_of(table: Table) -> Layout:
     # Labels are told from a stray word among the numbers by being at least half of their row or column.
     top = 2 * sum(map(_is_label, above)) > len(above) or (bool(others) and not any(map(is_number, first)))
     left = 2 * sum(map(_is_label, beside)) > len(beside) or (not top and _is_label(first[0]) and not others)
-    if others and not is_number(first[0]) and set(beside) <= set(above):
+    if above and others and not is_number(first[0]) and set(beside) <= set(above):
         diagonal = [cells[k] for k, cells in enumerate(others, start=1) if k < len(cells)]
         if top or _is_label(first[0]) or any(map(is_number, diagonal)) or _counts(above):
             top = left = True  # otherwise these are distances, and the diagonal is left blank
     if top and not left and others:
-        left = all(beside) and len(others[0]) > len(first) - (not first[0]) and _zero_diagonal(others, 1)
+        left = all(beside) and len(others[0]) > max(1, len(first) - (not first[0])) and _zero_diagonal(others, 1)
     if not top and not left and others:  # numbers as labels show by one row or column too many
         top, left = _zero_diagonal(others), _zero_diagonal([first, *others], 1)
         surplus = sum(1 for _ in layout.body()) - len(first) if top or left else 0

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from dynadapt.errors import InputError
 from dynadapt.formats.code_pages import decode_legacy
-from dynadapt.formats.limits import MAX_BYTES, require_within
+from dynadapt.formats.limits import MAX_BYTES, require_unpackable, require_within
 
 _BLOCK = 1 << 20
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -37,11 +37,13 @@ def read_bytes(path: str | Path) -> bytes:
     try:
         require_within(Path(path).stat().st_size, MAX_BYTES, "bytes", path)
         with Path(path).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)  # a pipe has no size to check
+            content = io.BytesIO()
+            while content.write(file.read(_BLOCK)):  # a pipe has no size to check
+                require_within(content.tell(), MAX_BYTES, "bytes", path)
     except OSError as error:
         cause = "this is a folder, not a file" if Path(path).is_dir() else error.strerror
         raise InputError(f"{path}: {cause}") from None
-    require_within(len(data), MAX_BYTES, "bytes", path)
+    data = content.getvalue()
     return _unpack(data, path) if data.startswith(b"\x1f\x8b") else data
 
 
@@ -49,7 +51,7 @@ def _unpack(data: bytes, path: str | Path) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
             while packed.read(_BLOCK):  # measure first, keeping nothing
-                require_within(packed.tell(), MAX_BYTES, "bytes once unpacked", path)
+                require_unpackable(packed.tell(), len(data), path)
             packed.seek(0)
             return packed.read()
     except (OSError, EOFError, zlib.error) as error:

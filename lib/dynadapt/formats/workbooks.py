@@ -13,7 +13,7 @@ from typing import Any
 
 from dynadapt.errors import InputError
 from dynadapt.formats import clock
-from dynadapt.formats.limits import MAX_BYTES, MAX_CELLS, MAX_LINES, require_within
+from dynadapt.formats.limits import MAX_CELLS, MAX_LINES, require_unpackable, require_within
 from dynadapt.formats.numerals import Stored, plain
 from dynadapt.formats.tables import Row, Table
 
@@ -51,7 +51,7 @@ def _xlsx_sheets(data: bytes, path: str | Path) -> Iterator[tuple[str, bool, Val
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        require_within(sum(part.file_size for part in archive.infolist()), MAX_BYTES, "bytes once unpacked", path)
+        require_unpackable(sum(part.file_size for part in archive.infolist()), len(data), path)
     warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which we do not read
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
         sheet.reset_dimensions()  # some programs declare too few rows
