@@ -9,6 +9,7 @@ import numpy as np
 
 from dynadapt.errors import InputError, require_choice, require_count, require_positive, require_share
 from dynadapt.heuristics import genetic_kernel as kernels
+from dynadapt.heuristics.grefenstette import new_workspace
 from dynadapt.heuristics.randomness import new_state
 from dynadapt.problems.tsp import TSP
 
@@ -68,19 +69,24 @@ class GeneticAlgorithm:
         if problem.n <= 2:
             return np.arange(problem.n)
         if self.seconds is not None:  # compile before the clock starts
-            GeneticAlgorithm(2, generations=1)(TSP.from_matrix(np.ones((3, 3))), np.random.default_rng(0))
+            GeneticAlgorithm(2, generations=1)(problem, np.random.default_rng(0))
         deadline = time.perf_counter() + (self.seconds or math.inf)
 
         state = new_state(rng)
         edges = kernels.pack_edges(problem.distances)
-        genes, lengths = np.empty((2 * size, problem.n), dtype=np.int64), np.empty(2 * size, dtype=np.int64)
+        genes, lengths = np.empty((2 * size, problem.n), dtype=edges.dtype), np.empty(2 * size, dtype=np.int64)
         rows = np.arange(2 * size)
         tour = np.arange(problem.n) if start is None else problem.check(start)
         kernels.populate(edges, genes, lengths, tour, start is not None, state)
 
         left = math.inf if self.seconds else self.generations
         at_once = max(1, (_GENES_PER_CLOCK_READING if self.seconds else _GENES_PER_CALL) // (size * problem.n))
-        settings = float(self.mutation), self.crossover != "printed", int(self.tournament)
+        settings = (
+            float(self.mutation),
+            self.crossover != "printed",
+            int(self.tournament),
+            new_workspace(problem.n, state),
+        )
         while left > 0 and time.perf_counter() < deadline:
             kernels.evolve(edges, genes, lengths, rows, int(min(left, at_once)), *settings, state)
             left -= at_once

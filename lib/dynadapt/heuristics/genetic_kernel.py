@@ -1,7 +1,7 @@
 """The inner loops of the genetic algorithm.
 
 An individual is a row of genes indexed by stop. A gene packs the edge out of that stop into one integer: its weight in
-the high bits and its end in the low 16. Comparing parents and summing a tour are then vector operations on whole rows.
+the high bits and its end in the low 16. Comparing two parents is then a vector operation on whole rows.
 The table has two rows for each member of the population. `rows` lists the living first and the children after them,
 so that selection moves row numbers and no genes.
 """
@@ -17,31 +17,21 @@ WEIGHT_BITS = 46  # a tour of 2¹⁶ such weights still sums within 63 bits
 _index = np.uint64  # numba tests every signed index for being negative
 
 
-@kernel
 def pack_edges(distances: np.ndarray) -> np.ndarray:
-    """The gene of every edge. Scaling by a power of two keeps whole-number weights exact."""
-    n = len(distances)
-    scale = 2.0 ** (WEIGHT_BITS - np.ceil(np.log2(max(distances.max(), 1e-200))))
-    edges = np.empty((n, n), dtype=np.int64)
-    for i in range(n):
-        for j in range(n):
-            edges[i, j] = (np.int64(distances[i, j] * scale + 0.5) << STOP_BITS) | j
-    return edges
-
-
-@inline
-def _length(genes: np.ndarray, row: int) -> int:
-    total = 0
-    for stop in range(genes.shape[1]):
-        total += genes[_index(row), _index(stop)] >> STOP_BITS
-    return total
+    """The gene of every edge: of 32 bits where small whole weights allow it, which is quicker, and else of 64."""
+    longest, ends = distances.max(), np.arange(len(distances), dtype=np.int32)
+    if longest < 2 ** (31 - STOP_BITS) and np.array_equal(weights := distances.astype(np.int32), distances):
+        return (weights << STOP_BITS) | ends
+    scale = 2.0 ** (WEIGHT_BITS - np.ceil(np.log2(max(longest, 1e-200))))  # a power of two keeps whole weights exact
+    return ((distances * scale + 0.5).astype(np.int64) << STOP_BITS) | ends
 
 
 @inline
 def _encode(edges: np.ndarray, tour: np.ndarray, genes: np.ndarray, lengths: np.ndarray, row: int) -> None:
+    lengths[row] = 0
     for place in range(len(tour)):
-        genes[row, tour[place - 1]] = edges[tour[place - 1], tour[place]]
-    lengths[row] = _length(genes, row)
+        genes[row, tour[place - 1]] = gene = edges[tour[place - 1], tour[place]]
+        lengths[row] += gene >> STOP_BITS
 
 
 @kernel
@@ -114,6 +104,7 @@ def evolve(
     mutation: float,
     other_parent_first: bool,
     tournament: int,
+    workspace: np.ndarray,
     state: np.ndarray,
 ) -> None:
     """Step 2: each generation makes as many children as there are parents, and the better half of all lives on."""
@@ -138,9 +129,7 @@ def evolve(
                 families[crossed, MOTHER], families[crossed, FATHER] = mother, father
                 families[crossed, CHILD], families[crossed, FIRST] = child, random_below(state, n)
                 crossed += 1
-        cross(edges, genes, families[:crossed], other_parent_first, state)
-        for family in range(crossed):
-            lengths[families[family, CHILD]] = _length(genes, families[family, CHILD])
+        cross(edges, genes, lengths, families[:crossed], other_parent_first, workspace)
         if mutation > 0:
             for birth in range(size):
                 if random_share(state) < mutation:

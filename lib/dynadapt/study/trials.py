@@ -16,8 +16,6 @@ from dynadapt.problems.tsp import TSP
 
 Row = dict[str, Any]
 
-_warmed: set[type] = set()
-
 
 def plain(problem: Problem, rng: np.random.Generator, heuristic: Heuristic) -> Row:
     return {"cost": problem.cost(solve(problem, heuristic, rng))}
@@ -34,7 +32,7 @@ def adapted(
 
 
 def timed(problem: TSP, rng: np.random.Generator, heuristic: Heuristic) -> Row:
-    """`plain` with its duration by the clock and in CPU time. Compiling and the distance matrix are not counted."""
+    """A run of the GA, plain, restarted or adapted, with its duration by the clock and in CPU time."""
     warm_up(heuristic, problem)
     wall, cpu = time.perf_counter(), time.thread_time()
     plan = solve(problem, heuristic, rng)
@@ -92,9 +90,6 @@ def driven(problem: TSP, rng: np.random.Generator, head_start: float, budget: fl
 
 
 def warm_up(heuristic: Any, problem: TSP) -> None:
-    while hasattr(heuristic, "heuristic"):
-        heuristic = heuristic.heuristic
-    if type(heuristic) not in _warmed:
-        _warmed.add(type(heuristic))
-        type(heuristic)()(TSP.from_coordinates(np.arange(12).reshape(6, 2)), np.random.default_rng(0))
-    problem.distances  # noqa: B018  (built on first use)
+    """Build the distance matrix and compile the kernels for the GA within `heuristic`."""
+    ga = getattr(heuristic, "heuristic", heuristic)
+    replace(ga, population=2, generations=1, seconds=None)(problem, np.random.default_rng(0))
