@@ -101,10 +101,13 @@ class Model:
         for stop in self.clients:
             opens, closes, service = timing(stop)
             clients.append(pyvrp.Client(location[stop], needs[stop], [], service, opens, closes))
-        shipments = [
-            pyvrp.Shipment(location[pickup], location[delivery], *timing(pickup), *timing(delivery), needs[pickup])
-            for pickup, delivery in problem.pairs
-        ]
+        shipments = []
+        for pickup, delivery in problem.pairs:
+            (opens, closes, service), later = timing(pickup), timing(delivery)
+            opens = min(opens, later[1])  # PyVRP raises on an impossible pair, and we want an infeasible plan
+            shipments.append(
+                pyvrp.Shipment(location[pickup], location[delivery], opens, closes, service, *later, needs[pickup])
+            )
         locations = [pyvrp.Location(0, 0) for _ in places]  # the search reads only the matrices
         depots = [pyvrp.Depot(i) for i in range(2 * len(kinds))]
         return pyvrp.ProblemData(locations, clients, depots, vehicle_types, [distances], [durations], [], shipments)

@@ -166,10 +166,6 @@ class Fleet:
             for k in self._paths(plan)
         }
 
-    def route_ids(self, plan: Any) -> list[list[Hashable]]:
-        """The ids along the route of each vehicle that drives. A route starts with its depot and does not repeat it."""
-        return [self.ids[list(path[:-1])].tolist() for path in self._paths(self.check(plan)).values()]
-
     def cut(self, plan: Any, visited: int) -> Cut:
         plan = self.check(plan)
         require_count("visited", visited, most=self.n)

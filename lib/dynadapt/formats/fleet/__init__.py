@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dynadapt.errors import InputError
-from dynadapt.formats.fleet import cordeau, li_lim, solomon, tsptw, vrplib
+from dynadapt.formats.fleet import cordeau, li_lim, solomon, solution, tsptw, vrplib
 from dynadapt.formats.fleet.rows import File
 from dynadapt.formats.fleet.schedule import schedule_rows
 from dynadapt.formats.fleet.solution import read_plan, solution_text
@@ -12,7 +12,14 @@ from dynadapt.problems.fleet import Fleet
 
 __all__ = ["FORMATS", "read", "read_plan", "recognise", "schedule_rows", "solution_text"]
 
-FORMATS = {"VRPLIB": vrplib, "Solomon": solomon, "Cordeau": cordeau, "Li and Lim": li_lim, "TSPTW": tsptw}
+FORMATS = {
+    "VRPLIB": vrplib,
+    "Solomon": solomon,
+    "Cordeau": cordeau,
+    "Li and Lim": li_lim,
+    "TSPTW": tsptw,
+    "VRPLIB solution": solution,
+}
 
 
 def recognise(text: str) -> str | None:

@@ -7,6 +7,7 @@ from itertools import islice
 from dynadapt.formats.fleet.rows import File, Row, below_titles, opening
 from dynadapt.problems.fleet import Fleet
 
+_COLUMNS = ("id", "x", "y", "service time", "demand")
 _TYPES = ("VRP", "periodic VRP", "MDVRP", "site-dependent VRP")  # 4 more for the same with time windows
 
 
@@ -34,8 +35,10 @@ def read(file: File) -> Fleet:
         raise file.error(header.line, cause)
 
     timed = kind >= 4
-    columns = ("id", "x", "y", "service time", "demand", *(("open", "close") if timed else ()))
-    ids, table = file.by_id(found, file.table([_without_visits(file, row, timed) for row in found], columns))
+    columns = (*_COLUMNS, *(("open", "close") if timed else ()))
+    if any(len(row.cells) > len(columns) for row in found):
+        found = [row if len(row.cells) == len(_COLUMNS) else _without_visits(file, row, timed) for row in found]
+    ids, table = file.by_id(found, file.table(found, columns))
     several = kind % 4 == 2
     problem = Fleet.from_coordinates(
         table[:, 1:3],
@@ -55,11 +58,16 @@ def read(file: File) -> Fleet:
 
 def _without_visits(file: File, row: Row, timed: bool) -> Row:
     """After the demand come a frequency, a count and that many visit patterns, which only periodic problems use."""
-    if not timed:
-        return Row(row.line, row.cells[:5])
-    if len(row.cells) < 9 or len(row.cells) != 9 + file.table([Row(row.line, row.cells[6:7])], ("count",))[0, 0]:
-        raise file.error(row.line, "expected the visit patterns and then a time window; is the file cut short?")
-    return Row(row.line, row.cells[:5] + row.cells[-2:])
+    line, cells = row
+    ending = 2 * timed
+    # Checked although unused: a value missing further left would otherwise shift the rest unnoticed.
+    frequency, count = file.table([Row(line, cells[5:7])], ("a frequency", "a count of visit patterns"))[0]
+    if frequency > 1 or len(cells) != 7 + count + ending:
+        then = " and a time window" * timed
+        raise file.error(
+            line, f"expected {', '.join(_COLUMNS)}, then frequency 1, a count, that many visit patterns{then}"
+        )
+    return Row(line, cells[:5] + cells[len(cells) - ending :])
 
 
 def read_routes(file: File, problem: Fleet) -> list[tuple[int, Row]]:

@@ -1,5 +1,7 @@
 """Li and Lim's pickup and delivery files: fewest vehicles first, then the unrounded distance."""
 
+from itertools import islice
+
 from dynadapt.formats.fleet.rows import File, Row, below_titles, opening
 from dynadapt.problems.fleet import Fleet
 
@@ -7,8 +9,9 @@ _COLUMNS = ("id", "x", "y", "demand", "open", "close", "service time", "pickup",
 
 
 def recognise(text: str) -> bool:
-    fleet, depot = opening(text)
-    return len(fleet) in (2, 3) and len(depot) == len(_COLUMNS)
+    """By any of the first rows, so that a fault in one of them is reported as such."""
+    fleet, _ = opening(text)
+    return len(fleet) in (2, 3) and any(len(row.cells) == len(_COLUMNS) for row in islice(below_titles(text), 1, 4))
 
 
 def read(file: File) -> Fleet:

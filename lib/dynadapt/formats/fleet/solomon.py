@@ -9,23 +9,21 @@ from dynadapt.formats.numerals import is_number
 from dynadapt.problems.fleet import TRUNCATED, Fleet
 
 _COLUMNS = ("id", "x", "y", "demand", "open", "close", "service time")
-_SIGNATURE = re.compile(r"^\W*VEHICLES?\b.{0,300}CAPACITY.{0,300}\n\W*CUST", re.IGNORECASE | re.MULTILINE | re.DOTALL)
+_SIGNATURE = re.compile(r"^\W*(?:VEHICLES?|NUMBER)\b(.{0,300}?)\n\W*CUST.{0,60}", re.I | re.MULTILINE | re.DOTALL)
 
 
 def recognise(text: str) -> bool:
     found = _SIGNATURE.search(text, 0, 5000)
-    # A sheet may have these words too, but not with just two numbers between them.
-    return (
-        found is not None
-        and len(re.findall(r"\d[\d.]*(?:e\S+)?", found[0])) <= 4
-        and "\n" in found[0].rpartition("\n")[0]
-    )
+    if found is None or not re.search("CAPACITY|XCOORD", found[0], re.IGNORECASE):
+        return False
+    # A sheet may have these words too, but not on lines of their own with hardly a number between them.
+    return "\n" in found[1] and len(re.findall(r"\d[\d.]*(?:e\S+)?", found[1])) <= 4
 
 
 def read(file: File) -> Fleet:
     head = list(islice(rows(file.text), 30))
     words = [row.cells[0].upper() for row in head]
-    first = next((i for i, word in enumerate(words) if word.startswith("VEHICLE")), 0)
+    first = next((i for i, word in enumerate(words) if word.startswith(("VEHICLE", "NUMBER"))), 0)
     last = max((i for i, word in enumerate(words) if word.startswith("CUST")), default=first)
     given = [Row(row.line, [cell for cell in row.cells if is_number(cell)]) for row in head[first:last]]
     fleet = Row(next((row for row in given if row.cells), head[first]).line, [c for row in given for c in row.cells])

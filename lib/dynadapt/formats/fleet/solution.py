@@ -5,7 +5,7 @@ Places are numbered from 0 in the order of their ids, so that customer k of a VR
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from dynadapt.errors import InputError, PlanError
 from dynadapt.formats.fleet import cordeau
@@ -17,6 +17,14 @@ from dynadapt.problems.fleet_plan import FleetPlan
 
 _ROUTE = re.compile(r"\W*Route\s*#?\s*\d+\s*:?(.*)", re.IGNORECASE)
 _LIST = re.compile(r"\W*(Vehicle numbers|Not before)\s*:(.*)", re.IGNORECASE)
+
+
+def recognise(text: str) -> bool:
+    return re.search(r"^Route\s*#?\s*1\s*:[\d\s]+$", text[:100_000], re.IGNORECASE | re.MULTILINE) is not None
+
+
+def read(file: File) -> NoReturn:
+    raise InputError(f"{file.path}: this is a plan, not an instance; read it with load_plan(path, problem)")
 
 
 def solution_text(problem: Fleet, plan: Any) -> str:
@@ -49,7 +57,7 @@ def read_plan(text: str, path: str | Path, problem: Fleet) -> FleetPlan:
     vehicles, times = list(range(len(found))), [0.0] * len(found)
     if not found:
         cost, first_route = opening(text)
-        if len(cost) == 1 and len(first_route) > 4:
+        if len(cost) in (1, 2) and len(first_route) > 4:  # a lone 576,87 counts as two cells
             vehicles, found = map(list, zip(*cordeau.read_routes(file, problem), strict=True))
             times = [0.0] * len(found)
         elif problem.stops:
