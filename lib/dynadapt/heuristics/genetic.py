@@ -37,7 +37,7 @@ class GeneticAlgorithm:
     mutation: float = 0.0
     crossover: str = "other_parent_first"
     tournament: int = 1
-    per_stop: float = 1.3
+    per_stop: float = 1.2
     max_population: int = 200
     seconds: float | None = None
 

@@ -1,5 +1,6 @@
 """Repeat a trial over problems, settings and runs, and gather tidy rows."""
 
+import io
 import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -84,7 +85,28 @@ def _rows(trial: Trial, case: Case, seed: int, run: int) -> Rows:
 
 def _progress(title: str, total: int, done: int, screen: Any) -> tqdm:
     is_log = screen is sys.__stderr__ and not screen.isatty()
-    layout = "{desc}: {n_fmt}/{total_fmt} runs {bar:20} {elapsed}, {remaining} to go" + ("\n" if is_log else "")
-    pause = 15 if is_log else 0.5
-    settings = {"mininterval": pause, "maxinterval": 60, "miniters": 1, "smoothing": 0, "delay": 1, "leave": False}
-    return tqdm(desc=title, total=total, initial=done, file=screen, bar_format=layout, **settings)
+    return tqdm(
+        desc=title,
+        total=total,
+        initial=done,
+        file=_Lines(screen) if is_log else screen,
+        bar_format="  {desc}: {n_fmt}/{total_fmt} runs {bar:20} {elapsed}, {remaining} to go",
+        mininterval=10 if is_log else 0.5,
+        maxinterval=60,
+        miniters=1,
+        smoothing=0,
+        delay=1,
+        leave=False,
+    )
+
+
+class _Lines(io.TextIOBase):
+    """A log cannot redraw a line, so each state of the bar gets a new one."""
+
+    def __init__(self, log: Any) -> None:
+        self.log = log
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            print(text.strip("\r").rstrip(), file=self.log, flush=True)
+        return len(text)

@@ -26,9 +26,15 @@ def adapted(
 ) -> Row:
     """The first of the N runs before departure, their mean, and the whole cost after each period."""
     history = list(periods(problem, heuristic, T, N, rng, warm))
-    offers = history[0].offers
+    offers, replaced = history[0].offers, sum(period.replaced for period in history)
     after = {f"after_{period.t}": period.cost for period in history}
-    return {"first_run": offers[0], "mean_run": float(np.mean(offers)), **after, "cost": history[-1].cost}
+    return {
+        "first_run": offers[0],
+        "mean_run": float(np.mean(offers)),
+        **after,
+        "replaced": replaced,
+        "cost": history[-1].cost,
+    }
 
 
 def timed(problem: TSP, rng: np.random.Generator, heuristic: Heuristic) -> Row:
