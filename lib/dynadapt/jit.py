@@ -21,7 +21,7 @@ from dynadapt.resources import PACKAGE
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _IMPORT = re.compile(r"^(?:from (dynadapt[\w.]*) import (\([^)]*\)|.*)|import (dynadapt[\w.]*))", re.MULTILINE)
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:

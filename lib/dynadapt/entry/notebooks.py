@@ -28,7 +28,7 @@ def cell_values(notebook: str) -> dict[str, Any]:
         if "parameters" in cell.metadata.get("tags", ()):
             try:
                 for statement in ast.parse(cell.source).body:
-                    values[statement.targets[0].id] = ast.literal_eval(statement.value)  # type: ignore[attr-defined]
+                    values[statement.targets[0].id] = ast.literal_eval(statement.value)
             except (AttributeError, SyntaxError, ValueError):
                 raise InputError(f"{path}: the parameters cell may hold only lines of NAME = literal") from None
     return values
@@ -97,7 +97,7 @@ class Kernels:
         class OurPython(AsyncKernelManager):
             kernel_spec = KernelSpec(argv=command, language="python", env=kernels.variables)
 
-            async def start_kernel(self, **options: Any) -> None:
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 if os.name == "posix" and len(str(scratch)) < 80:  # a socket's path has a limit
                     self.transport, self.ip = "ipc", str(scratch / "kernel")
                 await super().start_kernel(**options)

@@ -86,7 +86,7 @@ def _selected(wanted: list[str] | None) -> list[str]:
 
 def _plans(selected: list[str], given: dict[str, str], quick: bool) -> dict[str, dict[str, Any]]:
     """Each notebook's values: those of its parameters cell, then the quick ones, then those given."""
-    plans, known = {}, {}
+    plans, known = {}, {"out": "out", "scheduler": "scheduler"}
     for notebook in selected:
         kinds = {**parameters.preset(notebook), "jobs": -1}
         known |= {name.lower(): name for name in kinds}
@@ -95,7 +95,6 @@ def _plans(selected: list[str], given: dict[str, str], quick: bool) -> dict[str,
         typed = {name: given[name.lower()] for name in kinds if name.lower() in given}
         plans[notebook] = values | {name: parameters.from_text(name, text, kinds[name]) for name, text in typed.items()}
     for name in sorted(given.keys() - known.keys()):
-        known |= {"out": "out", "scheduler": "scheduler"}
         near = difflib.get_close_matches(name, known, n=1)
         advice = f"did you mean {known[near[0]]}?" if near else f"there are {', '.join(known.values())}"
         raise InputError(

@@ -26,14 +26,14 @@ def new_panels(count: int) -> tuple[Figure, list[Axes]]:
 
 def shared_legend(figure: Figure) -> None:
     """One legend below all panels, in place of their own."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
         if legend := ax.get_legend():
             legend.remove()
     columns = min(len(entries), int(figure.get_figwidth() / 1.7))
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
 def lines(
@@ -45,7 +45,7 @@ def lines(
             "marker": look.MARKERS[place % len(look.MARKERS)],
             "linestyle": "-" if join else "none",
         }
-        errors = {"xerr": _errors(rows[x]), "yerr": _errors(rows[y])}
+        errors: dict[str, Any] = {"xerr": _errors(rows[x]), "yerr": _errors(rows[y])}
         ax.errorbar(_values(rows[x]), _values(rows[y]), **errors, elinewidth=0.8, label=_label(name), **style)
     for letter in log:
         ax.set(**{f"{letter}scale": "log"})
@@ -79,7 +79,7 @@ def bars(ax: Axes, table: pd.DataFrame, names: str, parts: Sequence[str], **labe
 def heat_map(ax: Axes, table: pd.DataFrame, x: str, y: str, value: str, **labels: Any) -> None:
     grid = table.assign(cell=_values(table[value])).pivot(index=y, columns=x, values="cell")
     grid = grid.reindex(index=table[y].unique(), columns=table[x].unique())
-    image = ax.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
+    image: Any = ax.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
     for (row, column), cell in np.ndenumerate(grid.to_numpy()):
         ax.text(
             column, row, number(cell), ha="center", va="center", color="black" if image.norm(cell) > 0.55 else "white"

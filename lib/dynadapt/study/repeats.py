@@ -84,7 +84,7 @@ def _rows(trial: Trial, case: Case, seed: int, run: int) -> Rows:
 
 
 def _progress(title: str, total: int, done: int, screen: Any) -> tqdm:
-    is_log = screen is sys.__stderr__ and not screen.isatty()
+    is_log = not screen.isatty() and screen is sys.__stderr__
     return tqdm(
         desc=title,
         total=total,

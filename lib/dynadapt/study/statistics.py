@@ -69,7 +69,7 @@ def mean(runs: pd.DataFrame, column: str) -> Estimate:
     if _constant(sample):
         return _without_spread(value, len(sample), effect)
     test = stats.ttest_1samp(sample, 0.0)
-    return Estimate(value, *map(float, test.confidence_interval()), len(sample), float(test.pvalue), effect)
+    return _tested(value, test, len(sample), effect)
 
 
 def gain(before: pd.DataFrame, after: pd.DataFrame, column: str = "cost") -> Estimate:
@@ -171,7 +171,12 @@ def _welch(a: pd.DataFrame, b: pd.DataFrame, effect: float) -> Estimate:
         test = stats.ttest_1samp(x.mean() - y if _constant(x) else x - y.mean(), 0.0)
     else:
         test = stats.ttest_ind(x, y, equal_var=False)
-    return Estimate(value, *map(float, test.confidence_interval()), runs, float(test.pvalue), effect)
+    return _tested(value, test, runs, effect)
+
+
+def _tested(value: float, test: Any, runs: int, effect: float) -> Estimate:
+    low, high = test.confidence_interval()
+    return Estimate(value, float(low), float(high), runs, float(test.pvalue), effect)
 
 
 def _without_spread(value: float, runs: int, effect: float) -> Estimate:

@@ -57,7 +57,7 @@ def cluster(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise DynadaptError("a scheduler needs Dask: pip install 'dynadapt[cluster]'") from None
+        raise DynadaptError("a scheduler needs Dask: install the extra `cluster`, or pip install distributed") from None
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS)

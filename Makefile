@@ -1,0 +1,70 @@
+# Every NAME=value on the command line, but for PYTHON and QUICK, goes to `dynadapt reproduce`, which checks it.
+PYTHON ?= python3
+BIN := .venv/bin
+NOTEBOOKS := $(sort $(basename $(notdir $(wildcard notebooks/*.ipynb))))
+short = $(patsubst $(firstword $(subst _, ,$1))_%,%,$1)
+SHORT_NAMES := $(foreach notebook,$(NOTEBOOKS),$(call short,$(notebook)))
+GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))
+SETTINGS := $(foreach name,$(filter-out PYTHON QUICK,$(GIVEN)),'$(name)=$(subst ','\'',$(value $(name)))')
+REPRODUCE := $(BIN)/dynadapt reproduce $(if $(filter-out 0,$(QUICK)),--quick) $(SETTINGS)
+TO_RUN := .venv/with-fleet $(if $(SCHEDULER)$(scheduler)$(DYNADAPT_SCHEDULER),.venv/with-cluster)
+BENCHMARKS := genetic large_scale memory fleets
+
+.DEFAULT_GOAL := help
+.NOTPARALLEL:
+.PHONY: help reproduce quick parameters lab test test-browser lint bench clean $(NOTEBOOKS) $(SHORT_NAMES)
+
+help: ## show this list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
+	@printf '\nOne notebook (add QUICK=1 for its tiny size):\n'
+	@printf '  make %-13s or %s\n' $(foreach notebook,$(NOTEBOOKS),$(call short,$(notebook)) $(notebook))
+	@printf '\nParameters, as in: make reproduce T=10 N=5 M=3 OUT=dir SCHEDULER=address\n'
+
+reproduce: $(TO_RUN) ## run every notebook at full size into results/ (about 25 minutes on two cores)
+	@$(REPRODUCE)
+
+quick: $(TO_RUN) ## run every notebook at a tiny size into my-results/quick/
+	@$(REPRODUCE) --quick
+
+$(NOTEBOOKS) $(SHORT_NAMES): $(TO_RUN)
+	@$(REPRODUCE) --only $@
+
+parameters: $(TO_RUN) ## list each notebook's parameters
+	@$(REPRODUCE) --list
+
+lab: $(TO_RUN) .venv/with-lab ## open the notebooks in JupyterLab
+	PATH="$(CURDIR)/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(if $(SCHEDULER),DYNADAPT_SCHEDULER='$(SCHEDULER)') \
+		$(BIN)/jupyter lab notebooks
+
+test: .venv/with-test ## run the tests
+	$(BIN)/pytest -n 2 --dist worksteal
+
+test-browser: .venv/with-browser ## drive the playground in JupyterLab with headless Chromium
+	@command -v chromium >/dev/null || $(BIN)/playwright install chromium
+	$(BIN)/pytest -m browser tests/test_browser.py
+
+lint: .venv/with-test ## run ruff on all code and mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(BENCHMARKS:%=bench-%) ## run all benchmarks; one is bench-genetic, bench-large_scale, bench-memory or bench-fleets
+
+bench-%: .venv/with-bench
+	$(BIN)/python benchmarks/$*.py
+
+clean: ## remove the environment and all caches, but no results and no saved runs
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find benchmarks docs lib tests -name __pycache__ -prune -exec rm -rf {} +
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else \
+		"dynadapt needs Python 3.11 to 3.13. Name one, as in: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+# Each target installs only the extra that it needs, at the versions in the lock file.
+.PRECIOUS: .venv/with-%
+.venv/with-%: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing dynadapt[$*] into .venv"
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable '.[fleet,$*]'
+	@touch $@ .venv/with-fleet

@@ -1,0 +1,23 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from dynadapt.resources import PACKAGE
+
+HELPER = "from dynadapt.jit import inline\n\n@inline\ndef helper():\n    return {}\n"
+CALLER = "from dynadapt.helper import helper\nfrom dynadapt.jit import kernel\n\n@kernel\ndef caller():\n    return helper()\n"
+PROGRAM = "from dynadapt.caller import caller; print(caller(), sum(caller.stats.cache_hits.values()))"
+
+
+def test_an_edit_to_a_helper_in_another_file_is_never_served_from_the_cache(tmp_path):
+    package = tmp_path / "lib" / "dynadapt"
+    shutil.copytree(PACKAGE, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "caller.py").write_text(CALLER)
+
+    def value_and_cache_hits(helper_returns):
+        (package / "helper.py").write_text(HELPER.format(helper_returns))
+        variables = {**os.environ, "PYTHONPATH": str(package.parent)}
+        return subprocess.check_output([sys.executable, "-B", "-c", PROGRAM], env=variables, text=True).split()
+
+    assert [value_and_cache_hits(value) for value in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
