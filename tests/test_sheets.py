@@ -7,6 +7,7 @@ import io
 import math
 import unicodedata
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -302,6 +303,12 @@ def test_times_become_minutes_once_there_is_a_speed(load, content):
     assert load(content, speed=5).cost([[1]]) == math.inf  # six hours on the road
 
 
+def test_the_older_excel_format():
+    fleet = da.load(Path(__file__).parent / "inputs/windows.xls", speed=60)
+    assert (fleet.ids.tolist(), fleet.coordinates.tolist()) == (NAMES, XY)
+    assert fleet.windows[:, 0].tolist() == [480, 570, 0]
+
+
 def test_opening_hours_need_a_speed_or_can_be_ignored(load):
     content = "name,lat,lon,open,close\nA,1,2,9:00,17:00\n"
     with pytest.raises(da.InputError, match="need speed, in km/h; to ignore them, set columns earliest= and latest="):
@@ -326,6 +333,11 @@ def test_opening_hours_need_a_speed_or_can_be_ignored(load):
 def test_a_fault_in_a_fleets_columns_is_named(load, rows, cause):
     with pytest.raises(da.InputError, match=cause):
         load(f"x,y,demand,earliest,latest\n{rows}\n", capacity=5, speed=50)
+
+
+def test_two_kinds_of_window_are_not_mixed(load):
+    with pytest.raises(da.InputError, match="'window' and other columns both give time windows"):
+        load("x,y,window,deadline\n0,0,0-90,50\n")
 
 
 def test_too_much_input_is_refused(load):

@@ -38,7 +38,8 @@ def effort_for(problem: Any, heuristic: Any, arguments: argparse.Namespace) -> E
 
 
 def _lin_kernighan(heuristic: Any, n: int) -> tuple[Any, int]:
-    return replace(heuristic, steps=min(5 * n, 2000)), 3 if n <= 300 else 1
+    """A kick costs more in a longer tour, and there the first descent does nearly all the good."""
+    return replace(heuristic, steps=min(5 * n, 2000, 25_000_000 // n)), 3 if n <= 300 else 1
 
 
 def _pyvrp(heuristic: Any, n: int) -> tuple[Any, int]:

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -75,7 +76,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _picture(problem: Any, plan: Any, suffix: str) -> bytes:
     maps = import_module("dynadapt.study.fleet_maps" if isinstance(problem, da.Fleet) else "dynadapt.study.maps")
-    maps.route_figure(problem, plan).savefig(picture := io.BytesIO(), format=suffix[1:])
+    with warnings.catch_warnings(record=True) as complaints:
+        maps.route_figure(problem, plan).savefig(picture := io.BytesIO(), format=suffix[1:])
+    for complaint in complaints[:1]:  # Matplotlib has one for each letter that its font lacks
+        warnings.warn(f"in the plot: {complaint.message}", stacklevel=1)
     return picture.getvalue()
 
 

@@ -93,6 +93,9 @@ class _Reader:
 
     def windows(self) -> np.ndarray:
         roles, opens, closes = ("earliest", "latest"), self.cells.of("earliest"), self.cells.of("latest")
+        if any(opens + closes) and "window" in self.cells.roles:
+            where, title = self.cells.table.origin, self.cells.title("window")
+            raise InputError(f"{where}: {title!r} and other columns both give time windows; set columns to choose")
         if not any(opens + closes):
             roles, opens, closes = ("window", "window"), *self._ranges()
         dates = [dated[1] for cell in opens + closes if (dated := _DATED.fullmatch(cell))]

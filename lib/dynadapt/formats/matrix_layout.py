@@ -43,7 +43,8 @@ def likeness(table: Table) -> float:
     cells = [cell for row in table.head for cell in row.cells[:40] if cell]
     split = median_low(len(row.cells) for row in table.head) > 1
     # Spaces also split labels, whose numbers must not count in their favour.
-    return sum(map(is_number, cells)) / len(cells) * (1 if split else 0.01) * (0.9 if table.delimiter == " " else 1)
+    weight = (0.9 if split else 0) if table.delimiter == " " else (1 if split else 0.01)
+    return weight * sum(map(is_number, cells)) / len(cells)
 
 
 def has_same_labels(table: Table) -> bool:

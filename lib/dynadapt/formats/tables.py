@@ -58,7 +58,7 @@ def csv_tables(text: str, path: str | Path) -> list[Table]:
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text, re.IGNORECASE):  # Excel's hint
         text, delimiters = text[declared.end() - 1 :], [declared[1]]
     else:
-        delimiters = [delimiter for delimiter in "\t;|, " if delimiter in text] or [","]
+        delimiters = [delimiter for delimiter in "\t;|, " if delimiter in text or delimiter == ","]
     return [Table(str(path), partial(_csv_rows, text, path, delimiter), delimiter) for delimiter in delimiters]
 
 
