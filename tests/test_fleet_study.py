@@ -71,3 +71,10 @@ def test_the_summary_tells_gain_from_lead_and_counts_infeasible_runs():
     a, b = fleet_trials.summary(contests, checks, ["instance"]).drop(columns="instance").map(float).to_numpy()
     assert a == pytest.approx([0.75, 10, 5, -2, 0])
     assert b == pytest.approx([math.nan] * 4 + [1], nan_ok=True)
+
+
+def test_a_heuristic_that_always_gives_one_plan_gains_exactly_nothing():
+    for seed in range(20):
+        problem = da.Fleet.from_coordinates(np.random.default_rng(seed).random((10, 2)))
+        row = fleet_trials.contest(problem, np.random.default_rng(0), lambda problem, rng: [problem.stops], T=5, N=3)
+        assert row["one_run"] == row["adapted"] == row["restarts"]

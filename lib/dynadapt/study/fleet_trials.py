@@ -46,7 +46,8 @@ def contest(problem: Fleet, rng: np.random.Generator, heuristic: Heuristic, T: i
         drivable = not problem.violations(plan)
         row[name] = problem.distance(plan) if drivable else math.nan
         row[f"{name}_vehicles"] = len(problem.trips(plan)) if drivable else math.nan
-    return row
+    # Equal lengths must come out equal, or a test would find the last bit's difference in every run significant.
+    return {name: float(f"{value:.12g}") for name, value in row.items()}
 
 
 def summary(contests: pd.DataFrame, checks: pd.DataFrame, by: list[str]) -> pd.DataFrame:
