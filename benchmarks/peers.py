@@ -1,9 +1,11 @@
-"""The genetic algorithms that ours is timed beside. Each returns the length it reached and the offspring it made."""
+"""The solvers that ours are timed beside. A genetic one returns the length it reached and the offspring it made."""
 
 import array
 import random
 
 import numpy as np
+
+import dynadapt as da
 
 
 def deap_run(distances: np.ndarray, population: int, generations: int, seed: int) -> tuple[float, int]:
@@ -53,3 +55,14 @@ def pymoo_run(distances: np.ndarray, population: int, generations: int, seed: in
     problem = Tours(n_var=n, n_obj=1, xl=0, xu=n - 1, vtype=int)
     result = minimize(problem, algorithm, ("n_gen", generations + 1), seed=seed)  # it counts the first population
     return float(result.F[0]), result.algorithm.evaluator.n_eval - population
+
+
+def fast_tsp_plan(problem: da.TSP, seconds: float) -> list[int]:
+    """fast-tsp gets the whole budget. The time to build the matrix that it needs comes on top."""
+    import fast_tsp
+
+    stops, matrix = np.arange(problem.n), np.empty((problem.n, problem.n), dtype=np.uint16)
+    scale = min(1, 65_534 / np.hypot(*np.ptp(problem.coordinates, axis=0)))  # it takes no longer distance
+    for stop in stops:
+        matrix[stop] = scale * problem.legs(np.full_like(stops, stop), stops) + 0.5
+    return fast_tsp.find_tour(matrix, seconds, max_threads=1)

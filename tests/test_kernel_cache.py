@@ -6,7 +6,7 @@ import sys
 from dynadapt.resources import PACKAGE
 
 HELPER = "from dynadapt.jit import inline\n\n@inline\ndef helper():\n    return {}\n"
-CALLER = "from dynadapt.helper import helper\nfrom dynadapt.jit import kernel\n\n@kernel\ndef caller():\n    return helper()\n"
+CALLER = "from dynadapt.helper import helper\nfrom dynadapt.jit import kernel\n@kernel\ndef caller(): return helper()\n"
 PROGRAM = "from dynadapt.caller import caller; print(caller(), sum(caller.stats.cache_hits.values()))"
 
 

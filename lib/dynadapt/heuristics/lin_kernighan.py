@@ -21,11 +21,17 @@ from dynadapt.problems.tsp import TSP
 
 _CHAINS_PER_CALL = 500
 _MOST_STEPS = 2**62
+_MOST_DEFAULT_STEPS = 10_000
+_TUNING_ROUNDS, _TUNING_SHARE = 100, 0.25  # the most that choosing candidates gets; the share is of `seconds`
 
 
 @dataclass(frozen=True)
 class LinKernighan:
-    """Descend by Lin-Kernighan moves, then kick and repair the tour for `steps` kicks or `seconds`."""
+    """Descend by Lin-Kernighan moves, then kick and repair the tour for `steps` kicks or `seconds`.
+
+    Steps repeat exactly. With both, it stops at whichever comes first, and with neither it makes one kick a stop, up
+    to 10,000. Seconds include the set-up but no compiling, and a first tour is always finished.
+    """
 
     steps: int | None = None
     seconds: float | None = None
@@ -46,7 +52,8 @@ class LinKernighan:
             return min((np.array([0, *order]) for order in permutations(range(1, problem.n))), key=problem.cost)
         if self.seconds is not None:
             _compile()
-        steps = self.steps if self.steps is not None else _MOST_STEPS if self.seconds else min(problem.n, 10_000)
+        default = _MOST_STEPS if self.seconds else min(problem.n, _MOST_DEFAULT_STEPS)
+        steps = default if self.steps is None else self.steps
         plan = _search(problem, rng, start, int(steps), self.seconds or math.inf)
         return plan if start is None or problem.cost(plan) < problem.cost(start) else start
 
@@ -65,10 +72,12 @@ def _search(problem: TSP, rng: np.random.Generator, start: np.ndarray | None, st
     cycle = greedy_cycle(network, edges, rng) if start is None else numbering.cycle(start)
     edges = distinct(edges, edges_of(cycle))
     ready = time.perf_counter()
-    most = 100 if seconds < math.inf else min(100, 100 * steps / problem.n)
-    candidates = choose_candidates(
-        network, edges, lambda rounds: max((rounds + 1) / (most + 1), (time.perf_counter() - ready) / (0.25 * seconds))
-    )
+    most_rounds = _TUNING_ROUNDS * min(1, steps / problem.n)
+
+    def tuned(rounds: int) -> float:
+        return max((rounds + 1) / (most_rounds + 1), (time.perf_counter() - ready) / (_TUNING_SHARE * seconds))
+
+    candidates = choose_candidates(network, edges, tuned)
     search = new_search(network, candidates, cycle, rng)
     state, progress = new_state(rng), np.zeros(2, dtype=np.int64)
     while advance(search, state, progress, steps, _CHAINS_PER_CALL) and time.perf_counter() - began < seconds:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dynadapt.jit import inline
 
-STEP = np.uint64(0x9E3779B97F4A7C15)
+_STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 def new_state(rng: np.random.Generator) -> np.ndarray:
@@ -17,13 +17,8 @@ def new_state(rng: np.random.Generator) -> np.ndarray:
 
 @inline
 def random_bits(state: np.ndarray) -> np.uint64:
-    state[0] += STEP
-    return scramble(state[0])
-
-
-@inline
-def scramble(bits: np.uint64) -> np.uint64:
-    """The output for a value of the state. A loop that counts in a local variable can make many at once."""
+    state[0] += _STEP
+    bits = state[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))

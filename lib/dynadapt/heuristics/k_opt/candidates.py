@@ -15,8 +15,8 @@ from dynadapt.heuristics.k_opt.network import NODE, Network, edge_lengths
 from dynadapt.jit import kernel
 
 _WIDTH = 8
-_FIRST_STEP, _LAST_STEP = 1.5, 0.005
-_MEMORY = 0.7
+_FIRST_STEP, _LAST_STEP = 1.5, 0.005  # of the ascent, in halves of a typical edge
+_MEMORY = 0.7  # the weight of the last direction in the next
 
 
 class Candidates(NamedTuple):
@@ -26,7 +26,7 @@ class Candidates(NamedTuple):
 
 
 def choose_candidates(network: Network, edges: np.ndarray, progress: Callable[[int], float]) -> Candidates:
-    """`edges` must hold a tour and be in rising order. `progress(rounds)` ends the tuning of penalties by reaching 1."""
+    """`edges` must hold a tour and be in rising order. Penalties are tuned until `progress(rounds)` is 1."""
     lengths = edge_lengths(network, edges)
     penalty = _tune_penalties(edges, lengths, len(network.mate), progress)
     costs, rivals = lengths + (penalty[edges[:, 0]] + penalty[edges[:, 1]]), np.empty(len(edges))

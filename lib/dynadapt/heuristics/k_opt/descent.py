@@ -7,11 +7,11 @@ import numpy as np
 from dynadapt.heuristics.k_opt.candidates import Candidates
 from dynadapt.heuristics.k_opt.moves import MOST_ENDS, Move, cost, gives_one_cycle, locate, make, new_move
 from dynadapt.heuristics.k_opt.network import NODE, Network, edge_lengths, edges_of
-from dynadapt.heuristics.k_opt.routines import routine, small_routine
+from dynadapt.heuristics.k_opt.routines import routine, signed, small_routine
 from dynadapt.heuristics.k_opt.tour import Tour, is_settled_edge, new_tour
 
-_EDGES = 3
-_LINKS = 15
+_EDGES = 3  # that a move removes
+_LINKS = 15  # the most moves in a chain
 _ROUNDING = 1e-12  # a gain below this share of the sums behind it may be none, and taking it could loop for ever
 
 
@@ -39,8 +39,8 @@ def new_search(network: Network, candidates: Candidates, cycle: np.ndarray, rng:
     costs = edge_lengths(network, edges) + candidates.penalty[edges].sum(axis=1)
     tour = new_tour(cycle, np.maximum(costs, 0))
     queue = Queue(rng.permutation(size).astype(NODE), np.ones(size, dtype=np.bool_), np.array([0, size]))
-    chain = np.zeros((64, MOST_ENDS), dtype=NODE)
-    return Search(network, candidates, tour, queue, new_move(), np.zeros(8), np.zeros(8, dtype=NODE), chain)
+    chain, gains, tried = np.zeros((_LINKS, MOST_ENDS), dtype=NODE), np.zeros(_EDGES), np.zeros(_EDGES, dtype=NODE)
+    return Search(network, candidates, tour, queue, new_move(), gains, tried, chain)
 
 
 @small_routine
@@ -60,28 +60,28 @@ def improve_next(search: Search, only_new_edges: bool) -> None:
     queue.holds[first] = False
     queue.span[0] = queue.span[0] + 1 if queue.span[0] + 1 < len(queue.ring) else 0
     queue.span[1] -= 1
-    most, depth = _EDGES, _LINKS
+    most = signed(_EDGES)
     for second in (tour.links[first, 0], tour.links[first, 1]):
         if second == search.network.mate[first] or (only_new_edges and is_settled_edge(tour, first, second)):
             continue
         gain = peak = tour.costs[first, 0 if tour.links[first, 0] == second else 1]
-        made = np.int64(0)
+        made = signed(0)
         while True:
             move.nodes[0], move.nodes[1] = first, second
             k, gain, closes = _best_move(search, gain, peak, made)
             if closes:
-                _make_sequential(search, made, k, np.int64(0))
+                _make_sequential(search, made, k, signed(0))
                 for link in range(made + 1):
                     for end in range(2 * (k if link == made else most)):
                         wake(queue, chain[link, end])
                 return
-            if k == 0 or made == depth - 1:
+            if k == 0 or made == _LINKS - 1:
                 break
-            _make_sequential(search, made, k, np.int64(0))
+            _make_sequential(search, made, k, signed(0))
             second, peak = chain[made, 2 * k - 1], max(peak, gain)
             made += 1
         for link in range(made - 1, -1, -1):
-            _make_sequential(search, link, most, np.int64(1))
+            _make_sequential(search, link, most, signed(1))
 
 
 @routine
@@ -133,7 +133,7 @@ def _best_move(search: Search, gain: float, peak: float, link: int) -> tuple[int
             for earlier in range(k - 1):
                 largest = max(largest, gains[earlier])
             closes = closed_gain > _ROUNDING * largest
-            if closes or (leads and not _was_added(search.chain, link, most, near, freed)):
+            if closes or (leads and not _was_added(search.chain, link, near, freed)):
                 best_k, best_gain = k, gain
                 for end in range(2 * k):
                     search.chain[link, end] = nodes[end]
@@ -154,10 +154,10 @@ def _removes(nodes: np.ndarray, k: int, a: int, b: int) -> bool:
 
 
 @small_routine
-def _was_added(chain: np.ndarray, links: int, most: int, a: int, b: int) -> bool:
+def _was_added(chain: np.ndarray, links: int, a: int, b: int) -> bool:
     found = False
     for link in range(links):
-        for edge in range(most - 1):
+        for edge in range(_EDGES - 1):
             c, d = chain[link, 2 * edge + 1], chain[link, 2 * edge + 2]
             found |= ((a == c) & (b == d)) | ((a == d) & (b == c))
     return found

@@ -17,16 +17,12 @@ def greedy_cycle(network: Network, edges: np.ndarray, rng: np.random.Generator) 
     far_end = np.where(network.mate == NOBODY, np.arange(size), network.mate)
     while True:
         lengths = edge_lengths(network, edges) * (1 + _NOISE * rng.random(len(edges)))
-        _join_paths(edges.take(stable_order(lengths), axis=0), links, far_end)
+        # Stable, since NumPy's quick sort orders ties differently on different processors.
+        _join_paths(edges.take(np.argsort(lengths, kind="stable"), axis=0), links, far_end)
         ends = np.flatnonzero(links[:, 1] == NOBODY)
         if len(ends) == 2:
             return _follow(links, ends[0])
         edges = near_edges(network, ends)
-
-
-def stable_order(values: np.ndarray) -> np.ndarray:
-    """NumPy's quick sort orders ties differently on different processors."""
-    return np.argsort(values, kind="stable")
 
 
 @kernel

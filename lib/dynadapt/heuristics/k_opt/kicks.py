@@ -4,12 +4,17 @@ import numpy as np
 
 from dynadapt.heuristics.k_opt.descent import Search, improve_next, wake
 from dynadapt.heuristics.k_opt.moves import cost, locate, make, rank_ends
-from dynadapt.heuristics.k_opt.routines import routine
+from dynadapt.heuristics.k_opt.routines import routine, signed
 from dynadapt.heuristics.k_opt.tour import conclude, growth
 from dynadapt.heuristics.randomness import random_below, random_share
 from dynadapt.jit import kernel
 
-KICKS, IN_KICK = range(2)
+KICKS, IN_KICK = range(2)  # the entries of `progress`
+
+# A kick removes four edges that lie near each other: a random walk apart in the graph of candidates, or else a random
+# stretch apart along the tour.
+_WALK_SHARE, _WALK_STEPS = 0.3, 30
+_SHORTEST_STRETCH, _STRETCH_RANGE = 5, 60
 
 
 @kernel
@@ -24,8 +29,8 @@ def _advance(search: Search, state: np.ndarray, progress: np.ndarray, steps: int
     for _ in range(chains):
         if search.queue.span[1]:
             improve_next(search, progress[KICKS] > 0)
-            if progress[KICKS] == 0 and (tour.count[0] > 64 + tour.block // 4 or search.queue.span[1] == 0):
-                conclude(tour, progress[KICKS] == 0)
+            if progress[KICKS] == 0 and (tour.piece_count[0] > 64 + tour.block // 4 or search.queue.span[1] == 0):
+                conclude(tour, progress[KICKS] == 0)  # keep; a literal True would compile it a second time
             continue
         if progress[IN_KICK]:
             conclude(tour, growth(tour) <= 0)
@@ -49,16 +54,18 @@ def _double_bridge(search: Search, state: np.ndarray) -> None:
     size = len(tour.order)
     node = _below(state, size)
     k, edge = min(4, size // 2), 0
-    walk, along = (30, 0) if random_share(state) < 0.3 else (0, int(5 * 60 ** random_share(state)))
+    walk, along = _WALK_STEPS, 0
+    if random_share(state) >= _WALK_SHARE:
+        walk, along = 0, int(_SHORTEST_STRETCH * _STRETCH_RANGE ** random_share(state))
     while edge < k:
         for _ in range(walk):
             way = _below(state, candidates.nodes.shape[1] + 2)
-            node = np.int64(tour.links[node, way] if way < 2 else candidates.nodes[node, way - 2])
-        index = np.int64(tour.index[node])
+            node = signed(tour.links[node, way] if way < 2 else candidates.nodes[node, way - 2])
+        index = signed(tour.index_of[node])
         if along > 0:
             index = (index + _below(state, along)) % size
         while True:
-            node, after = np.int64(tour.order[index]), tour.order[(index + 1) % size]
+            node, after = signed(tour.order[index]), tour.order[(index + 1) % size]
             taken = search.network.mate[node] == after
             for earlier in range(edge):
                 taken |= move.nodes[2 * earlier] == node

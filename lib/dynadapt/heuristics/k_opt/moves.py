@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dynadapt.heuristics.k_opt.network import NODE, Network, length
-from dynadapt.heuristics.k_opt.routines import routine, small_routine
+from dynadapt.heuristics.k_opt.routines import routine, signed, small_routine
 from dynadapt.heuristics.k_opt.tour import Tour, begin_shifts, cut, place, relink, shift
 
-MOST_ENDS = 16
+MOST_ENDS = 8  # of a double bridge
 
 
 class Move(NamedTuple):
@@ -57,13 +57,13 @@ def rank_ends(move: Move, k: int) -> None:
 def gives_one_cycle(move: Move, k: int) -> bool:
     """Whether the sequential move on the first k edges, all located, leaves a tour."""
     rank_ends(move, k)
-    last, end, stretches = 2 * k - 1, np.int64(move.by_rank[0]), 1
+    last, end, stretches = 2 * k - 1, signed(move.by_rank[0]), 1
     while True:
         end = (0 if end == last else end + 1) if end & 1 else (last if end == 0 else end - 1)
-        rank = np.int64(move.rank[NODE(end)])
+        rank = signed(move.rank[NODE(end)])
         if rank == last:
             return stretches == k
-        end = np.int64(move.by_rank[NODE(rank + 1 if rank & 1 else rank - 1)])
+        end = signed(move.by_rank[NODE(rank + 1 if rank & 1 else rank - 1)])
         stretches += 1
 
 
@@ -79,7 +79,7 @@ def make(tour: Tour, move: Move, k: int) -> None:
     to = move.position[end] // 2 + 1
     for _ in range(k - 1):
         start = move.partner[end]
-        rank = np.int64(move.rank[start])
+        rank = signed(move.rank[start])
         end = move.by_rank[rank + 1 if rank & 1 else rank - 1]
         entry, exit = (move.position[start] + 1) // 2, (move.position[end] + 1) // 2
         shift(tour, entry, exit, to)

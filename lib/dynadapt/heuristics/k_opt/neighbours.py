@@ -5,6 +5,7 @@ import numpy as np
 
 from dynadapt.heuristics.k_opt.kd_tree import WIDTH, build_tree, find_neighbours, offer
 from dynadapt.heuristics.k_opt.network import ASYMMETRIC, NOBODY, NODE, Network, in_space, length
+from dynadapt.heuristics.k_opt.routines import signed
 from dynadapt.jit import kernel
 
 _NEAREST_IN_MATRIX = 12
@@ -71,7 +72,7 @@ def _scan_matrix(network: Network, nodes: np.ndarray, others: np.ndarray, neighb
         for slot in range(_NEAREST_IN_MATRIX, len(found)):
             if count == 0:
                 break
-            screen = np.int64(network.mate[others[nearest]]) if network.rule == ASYMMETRIC else others[nearest]
+            screen = signed(network.mate[others[nearest]]) if network.rule == ASYMMETRIC else others[nearest]
             hidden, before, count = nearest, count, 0
             for turn in range(before):
                 index = visible[turn]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynadapt.heuristics.k_opt.kd_tree import build_tree
-from dynadapt.heuristics.k_opt.routines import routine, small_routine
+from dynadapt.heuristics.k_opt.routines import routine, signed, small_routine
 from dynadapt.jit import kernel
 from dynadapt.problems import metrics
 from dynadapt.problems.metrics import distance
@@ -114,9 +114,9 @@ def _between_points(rule: int, points: np.ndarray, a: int, b: int) -> float:
 
 @small_routine
 def length(network: Network, a: int, b: int) -> float:
-    low, high = np.int64(min(a, b)), np.int64(max(a, b))
+    low, high = signed(min(a, b)), signed(max(a, b))
     if network.rule >= 0:
-        return _between_points(network.rule, network.points, low, high)  # type: ignore[arg-type]
+        return _between_points(network.rule, network.points, low, high)
     n = len(network.matrix)
     return network.matrix[low, high - n if high >= n else high]
 

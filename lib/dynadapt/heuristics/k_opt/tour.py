@@ -11,17 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from dynadapt.heuristics.k_opt.network import NODE
-from dynadapt.heuristics.k_opt.routines import routine, small_routine
+from dynadapt.heuristics.k_opt.routines import routine, signed, small_routine
 
 FIRST, LAST, PLACE, STEP, OLD_PLACE = range(5)  # a piece's range of indices; its first node's place; 1 or -1; scratch
 
 
 class Tour(NamedTuple):
     order: np.ndarray  # the settled tour
-    index: np.ndarray  # of each node in `order`
+    index_of: np.ndarray  # each node, in `order`
     piece_at: np.ndarray  # for each index
     pieces: np.ndarray  # a column each, so that loops over all pieces run as vector instructions
-    count: np.ndarray  # of pieces, as an array of one
+    piece_count: np.ndarray  # an array of one
     block: int  # a settled tour is cut into blocks already, which bounds the work of one more cut
     links: np.ndarray  # each node's two neighbours, in no order
     costs: np.ndarray  # of those two edges
@@ -49,22 +49,22 @@ def new_tour(cycle: np.ndarray, costs: np.ndarray) -> Tour:
 @small_routine
 def place(tour: Tour, node: int) -> int:
     """How far along the current tour the node lies."""
-    index = tour.index[node]
+    index = tour.index_of[node]
     piece = tour.piece_at[index]
-    return tour.pieces[PLACE, piece] + tour.pieces[STEP, piece] * (np.int64(index) - tour.pieces[FIRST, piece])
+    return tour.pieces[PLACE, piece] + tour.pieces[STEP, piece] * (signed(index) - tour.pieces[FIRST, piece])
 
 
 @small_routine
 def cut(tour: Tour, a: int, b: int) -> None:
     """Make sure that two neighbours lie in different pieces."""
-    pieces, piece = tour.pieces, tour.piece_at[tour.index[a]]
-    low, high = np.int64(min(tour.index[a], tour.index[b])), np.int64(max(tour.index[a], tour.index[b]))
-    if piece != tour.piece_at[tour.index[b]] or high - low != 1:
+    pieces, piece = tour.pieces, tour.piece_at[tour.index_of[a]]
+    low, high = signed(min(tour.index_of[a], tour.index_of[b])), signed(max(tour.index_of[a], tour.index_of[b]))
+    if piece != tour.piece_at[tour.index_of[b]] or high - low != 1:
         return
     first, last, start, step = pieces[FIRST, piece], pieces[LAST, piece], pieces[PLACE, piece], pieces[STEP, piece]
-    new = tour.count[0]
-    tour.count[0] += 1
-    front, back = (new, np.int64(piece)) if low - first < last - high else (np.int64(piece), new)
+    new = tour.piece_count[0]
+    tour.piece_count[0] += 1
+    front, back = (new, signed(piece)) if low - first < last - high else (signed(piece), new)
     pieces[FIRST, front], pieces[LAST, front], pieces[PLACE, front] = first, low, start
     pieces[FIRST, back], pieces[LAST, back], pieces[PLACE, back] = high, last, start + step * (high - first)
     pieces[STEP, new] = step
@@ -74,7 +74,7 @@ def cut(tour: Tour, a: int, b: int) -> None:
 
 @small_routine
 def begin_shifts(tour: Tour) -> None:
-    for piece in range(tour.count[0]):
+    for piece in range(tour.piece_count[0]):
         tour.pieces[OLD_PLACE, piece] = tour.pieces[PLACE, piece]
 
 
@@ -84,7 +84,7 @@ def shift(tour: Tour, entry: int, exit: int, to: int) -> None:
     low, high, step = np.int32(min(entry, exit)), np.int32(max(entry, exit)), np.int32(1 if entry <= exit else -1)
     old_places, places, steps = tour.pieces[OLD_PLACE], tour.pieces[PLACE], tour.pieces[STEP]
     offset = np.int32(to - step * entry)
-    for piece in range(tour.count[0]):
+    for piece in range(tour.piece_count[0]):
         inside = (low <= old_places[piece]) & (old_places[piece] <= high)
         places[piece] = np.int32(offset + step * old_places[piece]) if inside else places[piece]
         steps[piece] = np.int32(step * steps[piece]) if inside else steps[piece]
@@ -105,7 +105,7 @@ def is_settled_edge(tour: Tour, a: int, b: int) -> bool:
 def growth(tour: Tour) -> float:
     """How much longer the tour is than the settled one. Summed afresh, as a huge edge would ruin a running total."""
     total = 0.0
-    for piece in range(tour.count[0]):
+    for piece in range(tour.piece_count[0]):
         first, last = tour.pieces[FIRST, piece], tour.pieces[LAST, piece]
         for end in range(1 if first == last else 2):
             node = tour.order[last if end else first]
@@ -121,7 +121,7 @@ def conclude(tour: Tour, keep: bool) -> None:
     blocks = (size + tour.block - 1) // tour.block
     links, to_links = (tour.links, tour.settled_links) if keep else (tour.settled_links, tour.links)
     costs, to_costs = (tour.costs, tour.settled_costs) if keep else (tour.settled_costs, tour.costs)
-    for piece in range(tour.count[0]):
+    for piece in range(tour.piece_count[0]):
         first, last = pieces[FIRST, piece], pieces[LAST, piece]
         for node in (tour.order[first], tour.order[last]):
             for side in range(2):
@@ -135,20 +135,20 @@ def conclude(tour: Tour, keep: bool) -> None:
     for piece in range(blocks):
         pieces[FIRST, piece] = pieces[PLACE, piece] = piece * tour.block
         pieces[LAST, piece], pieces[STEP, piece] = min((piece + 1) * tour.block, size) - 1, 1
-    tour.count[0] = blocks
+    tour.piece_count[0] = blocks
 
 
 @small_routine
 def _move_nodes(tour: Tour) -> None:
     pieces = tour.pieces
-    for piece in range(tour.count[0]):
+    for piece in range(tour.piece_count[0]):
         if pieces[PLACE, piece] != pieces[FIRST, piece] or pieces[STEP, piece] < 0:
             for index in range(NODE(pieces[FIRST, piece]), NODE(pieces[LAST, piece] + 1)):
                 tour.spare[index] = tour.order[index]
-    for piece in range(tour.count[0]):
-        to, step = np.int64(pieces[PLACE, piece]), pieces[STEP, piece]
+    for piece in range(tour.piece_count[0]):
+        to, step = signed(pieces[PLACE, piece]), pieces[STEP, piece]
         if to != pieces[FIRST, piece] or step < 0:
             for index in range(NODE(pieces[FIRST, piece]), NODE(pieces[LAST, piece] + 1)):
                 node = tour.spare[index]
-                tour.order[NODE(to)], tour.index[node] = node, to
+                tour.order[NODE(to)], tour.index_of[node] = node, to
                 to += step
