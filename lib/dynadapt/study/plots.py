@@ -15,6 +15,8 @@ from dynadapt.study.statistics import Estimate, number
 
 __all__ = ["bars", "heat_map", "histograms", "lines", "new_figure", "new_panels", "shared_legend", "survivors"]
 
+_PLAIN_AND_ADAPTED = (look.BLUE, look.VERMILION)
+
 
 def new_panels(count: int) -> tuple[Figure, list[Axes]]:
     """A figure of `count` small panels, at most three to a row."""
@@ -90,14 +92,14 @@ def heat_map(ax: Axes, table: pd.DataFrame, x: str, y: str, value: str, **labels
 
 
 def histograms(ax: Axes, samples: Mapping[str, Any], marks: Mapping[str, float], **labels: Any) -> None:
-    """The samples on shared bins, and an upright line for each mark that is known."""
+    """Two samples on shared bins, and an upright line for each mark that is known."""
     values = np.concatenate(list(samples.values()))
     bins = np.histogram_bin_edges(values, 30)
     if (values == values.round()).all():  # bins of unequal numbers of whole values would show false peaks
         width = np.ceil(np.ptp(values) / 30 + 1e-9)
         bins = np.arange(values.min() - 0.5, values.max() + width, width)
-    for name, sample in samples.items():
-        ax.hist(sample, bins.tolist(), alpha=0.7, label=name)
+    for (name, sample), colour in zip(samples.items(), _PLAIN_AND_ADAPTED, strict=True):
+        ax.hist(sample, bins.tolist(), color=colour, alpha=0.7, label=name)
     for (name, mark), style in zip(marks.items(), ("-", "--", ":"), strict=False):
         if pd.notna(mark):
             ax.axvline(mark, color=look.INK, linestyle=style, linewidth=1, label=name)
@@ -107,7 +109,7 @@ def histograms(ax: Axes, samples: Mapping[str, Any], marks: Mapping[str, float],
 def survivors(ax: Axes, ours: Mapping[str, Sequence[Estimate]], papers: Sequence[Sequence[int]]) -> None:
     """Fig. 7.1: c(s, t) for the GA (solid) and its adaptation (dashed), with the paper's curves lightly behind."""
     for place, (name, curve) in enumerate(ours.items()):
-        periods, style, colour = range(len(curve)), ("-", "--")[place], (look.BLUE, look.VERMILION)[place]
+        periods, style, colour = range(len(curve)), ("-", "--")[place], _PLAIN_AND_ADAPTED[place]
         ax.plot(periods, _values(curve), linestyle=style, color=colour, marker=look.MARKERS[place], label=name)
         ax.fill_between(periods, [c.low for c in curve], [c.high for c in curve], color=colour, alpha=0.12, linewidth=0)
     for name, style, printed in zip(ours, ("-", "--"), papers, strict=False):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dynadapt.study.statistics import Estimate, number
 
-_WORDS = {"ga": "GA", "conh": "conH", "cpu": "CPU", "percent": "%", "seconds": "(s)", "paper": "paper's"}
+_WORDS = {"ga": "GA", "conh": "conH", "cpu": "CPU", "rms": "RMS", "percent": "%", "seconds": "(s)", "paper": "paper's"}
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
     **{mark: f"{{{mark}}}" for mark in "[*"},  # after the end of a row these would be read as its options
@@ -70,7 +70,7 @@ def _no_formula(cell: Any) -> Any:
 
 
 def _heading(name: str) -> str:
-    return name if name == "t_dyn" else " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    return " ".join(_WORDS.get(word, word) for word in re.split("_(?!dyn$)", name))  # t_dyn is the paper's symbol
 
 
 def _shown(cell: Any) -> str:
