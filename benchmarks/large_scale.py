@@ -32,7 +32,7 @@ CASES = [
     ("tsplib/fnl4461.tsp", 1, None),
     ("atsp/ftv170.atsp", 1, None),
 ]
-SEEDS = {1: 5, 10: 3, 60: 1}  # by seconds
+SEEDS = {1: 5, 10: 2, 60: 1}  # by seconds
 MOST_FOR_A_MATRIX = 15_000
 
 
