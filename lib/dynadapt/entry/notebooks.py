@@ -57,6 +57,7 @@ class Kernels:
                     draft,
                     values,
                     kernel_name="python3",
+                    language="python",
                     progress_bar=False,
                     request_save_on_cell_execute=False,
                     autosave_cell_every=0,

@@ -2,7 +2,8 @@
 
 A 1-tree is a spanning tree of all nodes but one, and two edges to that one. Every tour is a 1-tree. A penalty on each
 node, added to its edges, changes all tours alike, but can make the least 1-tree nearly a tour (Held and Karp, 1971).
-An edge's alpha is what it would cost to force it into that tree.
+An edge's alpha is what it would cost to force it into that tree. We take it relative to the edge's length, or the many
+short edges within a cluster would crowd out the few long ones that leave it.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from dynadapt.heuristics.k_opt.kd_tree import offer
 from dynadapt.heuristics.k_opt.network import NODE, Network, edge_lengths
 from dynadapt.jit import kernel
 
-_WIDTH = 8
+_WIDTH = 12
 _FIRST_STEP, _LAST_STEP = 1.5, 0.005  # of the ascent, in halves of a typical edge
 _MEMORY = 0.7  # the weight of the last direction in the next
 
@@ -33,7 +34,8 @@ def choose_candidates(network: Network, edges: np.ndarray, progress: Callable[[i
     _least_one_tree(edges, lengths, penalty, np.zeros(len(penalty)), rivals)
     free = np.isfinite(lengths)
     edges, costs = edges[free], costs[free]
-    alpha = np.maximum(costs - rivals[free], 0) + 1e-6 * lengths[free]
+    alpha = np.maximum(costs - rivals[free], 0) / np.maximum(lengths[free], 1e-150)
+    alpha += 1e-9 * lengths[free] / (lengths[free].max() or 1)  # among equals, the shorter first
     chosen = np.full((len(penalty), _WIDTH), len(edges), dtype=np.int32)
     _keep_least(edges, alpha, chosen, np.full(chosen.shape, np.inf))
     row_costs = np.append(costs, np.inf)[chosen]

@@ -11,10 +11,11 @@ from dynadapt.jit import kernel
 
 KICKS, IN_KICK = range(2)  # the entries of `progress`
 
-# A kick removes four edges that lie near each other: a random walk apart in the graph of candidates, or else a random
-# stretch apart along the tour.
-_WALK_SHARE, _WALK_STEPS = 0.3, 30
-_SHORTEST_STRETCH, _STRETCH_RANGE = 5, 60
+# There are three ways to find the four edges that a kick removes. Long edges join clusters, whose order the other two
+# would hardly ever change.
+_LONG_SHARE, _LONG_WINDOW, _LONG_DRAWS = 0.3, 50, 64  # the longest of many, from a window of at least this size
+_WALK_SHARE, _WALK_STEPS = 0.2, 30  # a random walk apart in the graph of candidates
+_SHORTEST_STRETCH, _LONGEST_STRETCH = 5, 300  # or else a random stretch apart along the tour
 
 
 @kernel
@@ -49,21 +50,43 @@ def _below(state: np.ndarray, bound: int) -> int:
 
 
 @routine
+def _any_size(state: np.ndarray, least: int, most: int) -> int:
+    """Uniform on a logarithmic scale."""
+    return int(least * (most / least) ** random_share(state))
+
+
+@routine
+def _long_edge(search: Search, state: np.ndarray, first: int, window: int) -> int:
+    """The index of the longest among some random edges in the window that begins at index `first`."""
+    tour, penalty = search.tour, search.candidates.penalty
+    size, longest, found = len(tour.order), -np.inf, first
+    for _ in range(min(_LONG_DRAWS, window // 4 + 1)):
+        index = (first + _below(state, window)) % size
+        a, b = tour.order[index], tour.order[(index + 1) % size]
+        length = tour.costs[a, 0 if tour.links[a, 0] == b else 1] - (penalty[a] + penalty[b])
+        if length > longest and search.network.mate[a] != b:
+            longest, found = length, index
+    return found
+
+
+@routine
 def _double_bridge(search: Search, state: np.ndarray) -> None:
     tour, move, candidates = search.tour, search.move, search.candidates
     size = len(tour.order)
-    node = _below(state, size)
-    k, edge = min(4, size // 2), 0
-    walk, along = _WALK_STEPS, 0
-    if random_share(state) >= _WALK_SHARE:
-        walk, along = 0, int(_SHORTEST_STRETCH * _STRETCH_RANGE ** random_share(state))
+    node, kind = _below(state, size), random_share(state)
+    k, edge, first = min(4, size // 2), 0, signed(tour.index_of[node])
+    window = _any_size(state, signed(_LONG_WINDOW), size)
+    stretch = _any_size(state, signed(_SHORTEST_STRETCH), signed(_LONGEST_STRETCH))
     while edge < k:
-        for _ in range(walk):
-            way = _below(state, candidates.nodes.shape[1] + 2)
-            node = signed(tour.links[node, way] if way < 2 else candidates.nodes[node, way - 2])
-        index = signed(tour.index_of[node])
-        if along > 0:
-            index = (index + _below(state, along)) % size
+        if kind < _LONG_SHARE:
+            index = _long_edge(search, state, first, window)
+        elif kind < _LONG_SHARE + _WALK_SHARE:
+            for _ in range(_WALK_STEPS):
+                way = _below(state, candidates.nodes.shape[1] + 2)
+                node = signed(tour.links[node, way] if way < 2 else candidates.nodes[node, way - 2])
+            index = signed(tour.index_of[node])
+        else:
+            index = (signed(tour.index_of[node]) + _below(state, stretch)) % size
         while True:
             node, after = signed(tour.order[index]), tour.order[(index + 1) % size]
             taken = search.network.mate[node] == after
