@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import example, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 import dynadapt as da
@@ -258,7 +258,10 @@ def test_a_footer_is_no_row_of_the_matrix(load, content):
     label=st.sampled_from(["Stop {}", "{}, High St", "S{}"]),
 )
 @example(n=70, seed=1, whole=False, delimiter=",", label="Stop {}")
+@example(n=4, seed=0, whole=True, delimiter="\t", label="Stop {}")
+@example(n=2, seed=0, whole=True, delimiter="\t", label="Bay 7 door {}")
 def test_any_matrix_comes_back_exactly(tmp_path_factory, top, left, n, seed, whole, delimiter, label):
+    assume(n > 1 or "," not in label)  # one stop is too few to show the delimiter
     rng = np.random.default_rng(seed)
     matrix = (rng.integers(0, 4, (n, n)) if whole else rng.exponential(500, (n, n))) * (1 - np.eye(n, dtype=int))
     labels = [label.format(stop) for stop in range(n)]

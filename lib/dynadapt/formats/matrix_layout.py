@@ -1,5 +1,6 @@
 """Where a matrix lies in a table: below which title, with labels on which sides, and beside which other columns."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import median_high, median_low
@@ -38,11 +39,25 @@ class Layout:
         return cells
 
 
-def likeness(table: Table) -> float:
+def most_like_a_matrix(tables: list[Table]) -> Table:
+    """Spaces also split labels such as "Stop 1", so they give way to a delimiter that leaves no numbers together."""
+    if any(table.delimiter != " " and _is_split(table) and not _has_spaced_numbers(table) for table in tables):
+        tables = [table for table in tables if table.delimiter != " "]
+    return max(tables, key=_likeness)
+
+
+def _is_split(table: Table) -> bool:
+    return median_low(len(row.cells) for row in table.head) > 1
+
+
+def _has_spaced_numbers(table: Table) -> bool:
+    return any(re.search(r"\d\.?\s+[-+.]?\d", cell) for row in table.head for cell in row.cells[:40])
+
+
+def _likeness(table: Table) -> float:
     """The share of numbers among the first cells, which is highest under the right delimiter."""
     cells = [cell for row in table.head for cell in row.cells[:40] if cell]
-    split = median_low(len(row.cells) for row in table.head) > 1
-    # Spaces also split labels, whose numbers must not count in their favour.
+    split = _is_split(table)
     weight = (0.9 if split else 0) if table.delimiter == " " else (1 if split else 0.01)
     return weight * sum(map(is_number, cells)) / len(cells)
 

@@ -2,7 +2,7 @@
 
 from dynadapt.errors import InputError
 from dynadapt.formats import matrices, stops
-from dynadapt.formats.matrix_layout import has_same_labels, likeness
+from dynadapt.formats.matrix_layout import has_same_labels, most_like_a_matrix
 from dynadapt.formats.options import Options
 from dynadapt.formats.tables import Table
 from dynadapt.formats.text import note
@@ -16,10 +16,9 @@ def read(tables: list[Table], name: str, options: Options) -> "TSP | stops.Stops
         raise InputError(f"{tables[0].origin}: the sheet is empty")
     # A matrix may well have stops called X and Y.
     with_stops = [table for table in filled if stops.header(table, options) and not has_same_labels(table)]
-    ranked = with_stops or sorted(map(matrices.in_minutes, filled), key=likeness, reverse=True)
-    if ranked[0].delimiter is None and len(filled) > 1:
-        note(f"{ranked[0].origin} was read, of {len(filled)} sheets; set sheet to choose another")
-    table = ranked[0]
+    table = with_stops[0] if with_stops else most_like_a_matrix([matrices.in_minutes(table) for table in filled])
+    if table.delimiter is None and len(filled) > 1:
+        note(f"{table.origin} was read, of {len(filled)} sheets; set sheet to choose another")
     if with_stops:
         return stops.read(table, name, options)
     if options.columns:
