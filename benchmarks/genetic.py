@@ -86,6 +86,7 @@ def on_two_cores() -> pd.DataFrame:
     adaptations = [lambda seed=seed: da.adapt(problem, GA, seed=seed).cost for seed in range(16)]
     work = {
         "an experiment's runs (processes)": lambda jobs: list(as_completed(adaptations, jobs)),
+        "the best of 200 runs (threads)": lambda jobs: da.adapt(problem, GA, T=1, N=200, seed=1, jobs=jobs),
         "da.adapt with N=200 (threads)": lambda jobs: da.adapt(problem, GA, N=200, seed=1, jobs=jobs),
         # What the machine itself gives: two virtual cores may share one real one.
         "a plain Python loop (processes)": lambda jobs: list(as_completed([lambda: sum(range(20_000_000))] * 8, jobs)),

@@ -21,3 +21,11 @@ def test_an_edit_to_a_helper_in_another_file_is_never_served_from_the_cache(tmp_
         return subprocess.check_output([sys.executable, "-B", "-c", PROGRAM], env=variables, text=True).split()
 
     assert [value_and_cache_hits(value) for value in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+
+
+def test_a_terminal_hears_of_compiling_once_and_not_of_a_cached_kernel(tmp_path):
+    program = "import sys; from dynadapt.entry.cli import main; sys.stderr.isatty = lambda: True; main(sys.argv[1:])"
+    command = [sys.executable, "-c", program, "solve", "eil51", "--heuristic", "nn"]
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    said = [subprocess.run(command, env=variables, capture_output=True, text=True).stderr for _ in range(2)]
+    assert [text.count("compiling") for text in said] == [1, 0]

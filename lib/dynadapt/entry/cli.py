@@ -66,7 +66,12 @@ def _run(argv: list[str]) -> int:
         arguments = parser.parse_intermixed_args(argv[1:])
     except SystemExit:  # after --help or --version
         return 0
-    return command.run(arguments)
+    if not sys.stderr.isatty():
+        return command.run(arguments)
+    from dynadapt.jit import on_first_compilation
+
+    with on_first_compilation(lambda: _say("note", "compiling, which happens once and may take half a minute")):
+        return command.run(arguments)
 
 
 def _command_name(argv: list[str]) -> str:
