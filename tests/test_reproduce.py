@@ -150,3 +150,14 @@ def test_a_built_wheel_reproduces_outside_the_checkout(tmp_path):
     variables = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     finished(start("--quick", "--only", "walkthrough", cwd=tmp_path, env=variables))
     assert (tmp_path / "my-results" / "quick" / "figures" / "walkthrough.png").exists()
+
+
+def test_without_pyvrp_the_fleets_are_left_out_unless_they_were_asked_for(tmp_path, monkeypatch, capsys):
+    executed = []
+    monkeypatch.setitem(sys.modules, "pyvrp", None)
+    monkeypatch.setattr(notebooks.Kernels, "execute", lambda self, notebook, values: executed.append(notebook))
+    assert main(["reproduce", "--quick", "--out", str(tmp_path)]) == 0
+    assert set(NAMES) - set(executed) == {"12_fleets"}
+    assert "12_fleets is left out" in capsys.readouterr().out
+    assert main(["reproduce", "--quick", "--only", "fleets", "--out", str(tmp_path)]) == 1
+    assert "pip install 'pyvrp" in capsys.readouterr().err

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from dynadapt.entry import notebooks
-from dynadapt.errors import InputError
+from dynadapt.errors import DynadaptError, InputError
+from dynadapt.heuristics.pyvrp import require_pyvrp
 from dynadapt.study import folder, parameters, workers
 
 _FLAGS = {"-T": "periods", "-N": "runs a period, and plans an instance", "-M": "checks a plan", "--seed": "of all runs"}
@@ -41,6 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         for notebook, values in plans.items():
             print(notebook, *(f"\n    {name} = {value}" for name, value in values.items()), sep="")
         return 0
+    _leave_out_fleets_without_pyvrp(plans, asked_for=bool(arguments.only) or "fleet_files" in given)
     changed: dict[str, Any] = {}
     for notebook, values in plans.items():
         parameters.check(notebook, values)
@@ -103,6 +105,18 @@ def _plans(selected: list[str], given: dict[str, str], quick: bool) -> dict[str,
     return plans
 
 
+def _leave_out_fleets_without_pyvrp(plans: dict[str, dict[str, Any]], asked_for: bool) -> None:
+    """PyVRP is optional, and its absence must not cost the other notebooks' results at the very end."""
+    for notebook in [name for name, values in plans.items() if "fleet_files" in values]:
+        try:
+            require_pyvrp()
+        except DynadaptError as error:
+            if asked_for:
+                raise
+            print(f"{notebook} is left out: {error}", flush=True)
+            del plans[notebook]
+
+
 def _default_out(changed: dict[str, Any], given: dict[str, str], quick: bool) -> str:
     words = ["quick"] * quick + [f"{name}={text}" for name, text in sorted(given.items()) if name != "jobs"]
     name = re.sub(r"[^\w=.-]+", "-", "_".join(words))[:80] or "edited"
@@ -117,9 +131,10 @@ def _execute_all(
 
     def execute(place: int, notebook: str) -> None:
         began = time.monotonic()
-        print(f"[{place}/{len(plans)}] {notebook}", flush=True)
+        label = f"[{place}/{len(plans)}] {notebook}"
+        print(f"{label}\n", end="", flush=True)  # in one write, so that two threads' lines stay apart
         kernels.execute(notebook, plans[notebook])
-        print(f"[{place}/{len(plans)}] {notebook} took {time.monotonic() - began:.0f} s", flush=True)
+        print(f"{label} took {time.monotonic() - began:.0f} s\n", end="", flush=True)
 
     with ThreadPoolExecutor(at_once) as pool:
         try:

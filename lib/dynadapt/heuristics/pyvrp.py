@@ -17,7 +17,7 @@ from dynadapt.problems.fleet_remainder import finish_legs
 DEFAULT_ITERATIONS = 1000
 
 
-def _require_pyvrp() -> None:
+def require_pyvrp() -> None:
     try:
         from pyvrp import Shipment  # noqa: F401  (older versions have no pickup and delivery)
     except ImportError:
@@ -46,7 +46,7 @@ class PyVRP:
         """The best plan found, never worse than `start`. If none was feasible, one whose cost is infinite."""
         if not isinstance(problem, Fleet):
             raise InputError(f"PyVRP solves a Fleet, not a {type(problem).__name__}: see Fleet.from_tsp")
-        _require_pyvrp()
+        require_pyvrp()
         free, heads = finish_legs(problem)
         held = None if start is None else problem.check(start)
         tails = None
