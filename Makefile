@@ -20,7 +20,7 @@ help: ## show this list
 	@printf '  make %-13s or %s\n' $(foreach notebook,$(NOTEBOOKS),$(call short,$(notebook)) $(notebook))
 	@printf '\nParameters, as in: make reproduce T=10 N=5 M=3 OUT=dir SCHEDULER=address\n'
 
-reproduce: $(TO_RUN) ## run every notebook at full size into results/ (about 25 minutes on two cores)
+reproduce: $(TO_RUN) ## run every notebook at full size into results/ (25 to 30 minutes on two cores)
 	@$(REPRODUCE)
 
 quick: $(TO_RUN) ## run every notebook at a tiny size into my-results/quick/
