@@ -11,6 +11,7 @@ from dynadapt.entry import common
 from dynadapt.entry.console import one_line, print_json, print_table
 from dynadapt.entry.heuristics import blamed_on, heuristic_for
 from dynadapt.errors import InputError
+from dynadapt.problems.metrics import GEOGRAPHIC
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PRINTED_STOPS = 300
@@ -122,7 +123,7 @@ def _print_text(summary: dict[str, Any], is_fleet: bool) -> None:
         for period in summary["history"]
     )
     print_table([*columns, "length", ""], rows)
-    unit = " km" if summary["metric"] in ("GREAT_CIRCLE", "GEO") else ""
+    unit = " km" if summary["metric"] in GEOGRAPHIC else ""
     optimum = summary["optimum"]
     gap = f", {summary['cost'] / optimum - 1:.2%} above the optimum of {optimum:.10g}" if optimum else ""
     print(f"\nLength {summary['cost']:.10g}{unit}{gap}")

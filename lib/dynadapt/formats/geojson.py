@@ -10,8 +10,8 @@ import numpy as np
 from dynadapt.errors import InputError
 from dynadapt.formats.itineraries import itinerary, routes_of
 from dynadapt.formats.numerals import plain
-from dynadapt.formats.tsplib import GEOGRAPHIC
 from dynadapt.problems.fleet import Fleet
+from dynadapt.problems.metrics import GEOGRAPHIC
 from dynadapt.problems.tsp import TSP
 
 FORMAT_VERSION = 1

@@ -83,7 +83,7 @@ def _read(path: Path, options: Options) -> TSP | Fleet:
     if _suffix(path) not in (".csv", ".tsv"):  # a sheet's title may say anything, keywords too
         if kind := fleet.recognise(text):
             options.allow_only("encoding", "decimal", "metric", source=path, kind=f"a {kind} file")
-            return fleet.read(text, path, decimal=options.decimal, metric=options.metric)
+            return fleet.read(kind, text, path, decimal=options.decimal, metric=options.metric)
         if keywords.recognise(text):
             options.allow_only("depot", "encoding", "decimal", source=path, kind="a TSPLIB file")
             problem = tsplib.read(text, path, name, options.decimal)

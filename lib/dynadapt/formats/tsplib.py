@@ -14,10 +14,9 @@ from dynadapt.formats.keywords import Entry, KeywordFile
 from dynadapt.formats.limits import MAX_MATRIX_STOPS, MAX_STOPS, require_within
 from dynadapt.formats.numerals import decimal_mark, numbers, require_finite
 from dynadapt.formats.text import numbered_lines
-from dynadapt.problems.metrics import RULES
+from dynadapt.problems.metrics import GEOGRAPHIC, RULES
 from dynadapt.problems.tsp import MAX_MAGNITUDE, TSP
 
-GEOGRAPHIC = ("GEO", "GREAT_CIRCLE")
 _MOTOR_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
 WEIGHT_TYPES = ("EXPLICIT", *RULES, *_MOTOR_SPEEDS)
 # The triangle that each format fills row by row, and whether it has the diagonal. A column is its mirror image's row.

@@ -1,6 +1,5 @@
 """Maps of a fleet's routes, and of those routes being adapted."""
 
-import math
 from collections.abc import Sequence
 from itertools import cycle, pairwise
 from typing import Any
@@ -10,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dynadapt.core.adaptation import Period
-from dynadapt.errors import InputError, require_count
+from dynadapt.errors import InputError
 from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.fleet_plan import Trip
 from dynadapt.problems.fleet_remainder import done_by
@@ -32,27 +31,23 @@ def route_figure(problem: Fleet, plan: Any) -> Figure:
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 14}
         ax.annotate("", 0.35 * origin + 0.65 * end, origin, arrowprops=arrow)
     if len(problem.ids) <= maps.MAX_NAMED_STOPS:
-        maps._draw_names(ax, _as_tsp(problem), places)
-    unit = " km" if problem.metric in ("GREAT_CIRCLE", "GEO") else ""
-    length = f"length {maps.length_text(problem.distance(plan))}{unit}"
+        maps.draw_names(ax, _as_tsp(problem), places)
+    length = f"length {maps.length_with_unit(problem.distance(plan), problem.metric)}"
     warning = ", not feasible" if problem.violations(plan) else ""
-    counts = f"{_counted(len(problem.stops), 'stop')}, {_counted(len(trips), 'vehicle')}"
-    ax.set_title(f"{maps._label(problem.name, 40)}: {counts}, {length}{warning}", parse_math=False)
-    maps._legend(figure, ["depot"])
+    counts = f"{maps.counted(len(problem.stops), 'stop')}, {maps.counted(len(trips), 'vehicle')}"
+    ax.set_title(f"{maps.short_label(problem.name, 40)}: {counts}, {length}{warning}", parse_math=False)
+    maps.add_legend(figure, ["depot"])
     return figure
 
 
 def periods_figure(problem: Fleet, history: Sequence[Period]) -> Figure:
     """One panel for each period of `adapt(...).history`. Of more than 60 periods, 60 evenly spaced ones."""
-    require_count("the number of periods in history", len(history))
-    shown = np.unique(np.linspace(0, len(history) - 1, maps.MAX_PANELS).round().astype(int))
+    shown = maps.shown_periods(history)
     columns = min(len(shown), MAX_COLUMNS)
-    figure, axes = look.new_figure(math.ceil(len(shown) / columns), columns, panel=(max(2.9, 6.4 / columns), 3.1))
-    for spare in axes[len(shown) :]:
-        spare.remove()
-    for ax, t in zip(axes, shown.tolist(), strict=False):
+    figure, axes = look.new_grid(len(shown), columns, panel=(max(2.9, 6.4 / columns), 3.1))
+    for ax, t in zip(axes, shown, strict=True):
         _draw_period(ax, problem, history[t], history[max(t - 1, 0)])
-    maps._legend(figure, [*maps.LEGS, *maps.MARKS])
+    maps.add_legend(figure, [*maps.LEGS, *maps.MARKS])
     return figure
 
 
@@ -60,11 +55,7 @@ def _draw_period(ax: Axes, problem: Fleet, period: Period, before: Period) -> No
     """The fleet at the moment of the cut: what is driven, what stays, and the legs that were discarded and added."""
     places = _draw_places(ax, problem)
     trips = list(problem.trips(period.plan).values())
-    legs, formerly = _legs(trips), _legs(list(problem.trips(before.plan).values()))
-    kept = maps._among(legs, formerly)
-    kinds = {"discarded": formerly[~maps._among(formerly, legs)], "still planned": legs[kept], "new": legs[~kept]}
-    for kind, chosen in kinds.items():
-        maps._draw_legs(ax, places, chosen, label=kind, **maps.LEGS[kind])
+    maps.draw_changes(ax, places, _legs(trips), _legs(list(problem.trips(before.plan).values())))
     now, _ = done_by(problem, period.plan, period.visited)
     for trip in trips:
         if trip.departures[0] <= now:
@@ -74,7 +65,7 @@ def _draw_period(ax: Axes, problem: Fleet, period: Period, before: Period) -> No
     length = problem.distance(period.plan)
     change = f" ({'replanned' if period.replaced else 'plan kept'})" if period.t else ""
     when = f"After period {period.t}" if period.t else "At departure"
-    ax.set_title(f"{when}{change}\nlength {maps.length_text(length)}, {_counted(len(trips), 'vehicle')}")
+    ax.set_title(f"{when}{change}\nlength {maps.length_text(length)}, {maps.counted(len(trips), 'vehicle')}")
 
 
 def _track(trip: Trip, places: np.ndarray, now: float) -> np.ndarray:
@@ -88,7 +79,7 @@ def _track(trip: Trip, places: np.ndarray, now: float) -> np.ndarray:
 
 
 def _draw_places(ax: Axes, problem: Fleet) -> np.ndarray:
-    places = maps._draw_stops(ax, _as_tsp(problem))
+    places = maps.draw_stops(ax, _as_tsp(problem))
     ax.plot(*places[list(problem.depots)].T, **maps.MARKS["depot"])
     return places
 
@@ -103,7 +94,3 @@ def _as_tsp(problem: Fleet) -> TSP:
 
 def _legs(trips: list[Trip]) -> np.ndarray:
     return np.array([leg for trip in trips for leg in pairwise(trip.places)], dtype=np.int64).reshape(-1, 2)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

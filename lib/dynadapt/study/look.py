@@ -38,3 +38,11 @@ def new_figure(rows: int = 1, columns: int = 1, *, panel: tuple[float, float] = 
     mpl.rcParams.update(STYLE)
     figure = Figure(figsize=(columns * panel[0], rows * panel[1]), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def new_grid(count: int, columns: int, *, panel: tuple[float, float]) -> Any:
+    """As `new_figure`, with just `count` axes in as many rows as they need."""
+    figure, axes = new_figure(-(-count // columns), columns, panel=panel)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]

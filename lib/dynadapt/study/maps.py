@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from dynadapt.core.adaptation import Period
 from dynadapt.errors import InputError, require_count
+from dynadapt.problems.metrics import GEOGRAPHIC
 from dynadapt.problems.tsp import TSP
 from dynadapt.study import look
 
@@ -38,35 +39,37 @@ MARKS: dict[str, dict[str, Any]] = {
 def route_figure(problem: TSP, plan: ArrayLike) -> Figure:
     figure, (ax,) = look.new_figure(panel=(7.2, 6.0))
     draw_route(ax, problem, plan)
-    _legend(figure, ["depot", "vehicle"] if problem.is_remainder else ["depot"])
+    add_legend(figure, ["depot", "vehicle"] if problem.is_remainder else ["depot"])
     return figure
 
 
 def periods_figure(problem: TSP, history: Sequence[Period]) -> Figure:
     """One panel for each period of `adapt(...).history`. Of more than 60 periods, 60 evenly spaced ones."""
-    require_count("the number of periods in history", len(history))
-    shown = np.linspace(0, len(history) - 1, min(len(history), MAX_PANELS)).round().astype(int)
+    shown = shown_periods(history)
     columns = len(shown) if len(shown) <= 3 else math.ceil(math.sqrt(len(shown)))
-    figure, axes = look.new_figure(math.ceil(len(shown) / columns), columns, panel=(3.6 if columns > 1 else 6.4, 3.2))
-    for ax, t in zip(axes, shown, strict=False):
+    figure, axes = look.new_grid(len(shown), columns, panel=(3.6 if columns > 1 else 6.4, 3.2))
+    for ax, t in zip(axes, shown, strict=True):
         draw_period(ax, problem, history, t)
-    for ax in axes[len(shown) :]:
-        ax.remove()
-    _legend(figure, [*LEGS, *MARKS])
+    add_legend(figure, [*LEGS, *MARKS])
     return figure
+
+
+def shown_periods(history: Sequence[Period]) -> list[int]:
+    require_count("the number of periods in history", len(history))
+    return np.linspace(0, len(history) - 1, min(len(history), MAX_PANELS)).round().astype(int).tolist()
 
 
 def period_figure(problem: TSP, history: Sequence[Period], t: int) -> Figure:
     """One period on its own, as a frame of an animation."""
     figure, (ax,) = look.new_figure(panel=(6.4, 4.8))
     draw_period(ax, problem, history, t)
-    _legend(figure, [*LEGS, *MARKS])
+    add_legend(figure, [*LEGS, *MARKS])
     return figure
 
 
 def draw_route(ax: Axes, problem: TSP, plan: ArrayLike) -> None:
     """The route, with an arrow on its first leg and the stops' names if they are few."""
-    places = _draw_stops(ax, problem)
+    places = draw_stops(ax, problem)
     legs = _legs(problem, plan)
     _draw_legs(ax, places, legs, label="route", color=look.BLUE, linewidth=1.4)
     origin, end = places[legs[0]]
@@ -76,35 +79,32 @@ def draw_route(ax: Axes, problem: TSP, plan: ArrayLike) -> None:
     if problem.is_remainder:
         ax.plot(*places[0], label="vehicle", **MARKS["vehicle"])
     if problem.n <= MAX_NAMED_STOPS:
-        _draw_names(ax, problem, places)
-    unit = " km" if problem.metric in ("GREAT_CIRCLE", "GEO") else ""
-    stops = f"{problem.n:,} stop{'s' * (problem.n > 1)}"
-    ax.set_title(
-        f"{_label(problem.name, 48)}: {stops}, length {length_text(problem.cost(plan))}{unit}", parse_math=False
-    )
+        draw_names(ax, problem, places)
+    length = length_with_unit(problem.cost(plan), problem.metric)
+    ax.set_title(f"{short_label(problem.name, 48)}: {counted(problem.n, 'stop')}, length {length}", parse_math=False)
 
 
 def draw_period(ax: Axes, problem: TSP, history: Sequence[Period], t: int) -> None:
     """The plan after period t: what is driven, what stays, and the legs that this period discarded and added."""
     require_count("t", t, least=0, most=len(history) - 1)
-    places = _draw_stops(ax, problem)
+    places = draw_stops(ax, problem)
     now, before = history[t], history[max(t - 1, 0)]
     legs = _legs(problem, now.plan)
     ahead, formerly = legs[now.visited - 1 :], _legs(problem, before.plan)[now.visited - 1 :]
-    kept = _among(ahead, formerly)
-    kinds = {
-        "discarded": formerly[~_among(formerly, ahead)],
-        "still planned": ahead[kept],
-        "new": ahead[~kept],
-        "driven": legs[: now.visited - 1],
-    }
-    for kind, chosen in kinds.items():
-        _draw_legs(ax, places, chosen, label=kind, **LEGS[kind])
+    draw_changes(ax, places, ahead, formerly)
+    _draw_legs(ax, places, legs[: now.visited - 1], label="driven", **LEGS["driven"])
     ax.plot(*places[now.plan[now.visited - 1]], label="vehicle", **MARKS["vehicle"])
     change = f"{length_text(before.cost - now.cost)} shorter" if now.replaced else "plan kept"
     ax.set_title(
         f"After period {t}: {length_text(now.cost)} ({change})" if t else f"At departure: {length_text(now.cost)}"
     )
+
+
+def draw_changes(ax: Axes, places: np.ndarray, legs: np.ndarray, formerly: np.ndarray) -> None:
+    kept = _among(legs, formerly)
+    kinds = {"discarded": formerly[~_among(formerly, legs)], "still planned": legs[kept], "new": legs[~kept]}
+    for kind, chosen in kinds.items():
+        _draw_legs(ax, places, chosen, label=kind, **LEGS[kind])
 
 
 def require_map(problem: object) -> None:
@@ -115,12 +115,12 @@ def require_map(problem: object) -> None:
         raise InputError(f"{problem.name} cannot be drawn: it has distances but no coordinates")
 
 
-def _draw_stops(ax: Axes, problem: TSP) -> np.ndarray:
+def draw_stops(ax: Axes, problem: TSP) -> np.ndarray:
     """Set up the map. Returns where each stop is drawn, with home in row n."""
     require_map(problem)
     assert problem.coordinates is not None
     places = np.vstack([problem.coordinates, problem.coordinates[0] if problem.depot is None else problem.depot])[:, :2]
-    if problem.metric in ("GREAT_CIRCLE", "GEO"):
+    if problem.metric in GEOGRAPHIC:
         places = _set_up_globe(ax, np.degrees(problem.points[:, 0]), np.degrees(problem.points[:, 1]))
     else:
         ax.set(xlabel="x", ylabel="y")
@@ -166,17 +166,17 @@ def _draw_legs(ax: Axes, places: np.ndarray, legs: np.ndarray, *, linewidth: flo
     ax.add_collection(LineCollection(list(places[legs]), linewidth=width, rasterized=crowded, **style), autolim=False)
 
 
-def _draw_names(ax: Axes, problem: TSP, places: np.ndarray) -> None:
+def draw_names(ax: Axes, problem: TSP, places: np.ndarray) -> None:
     names: dict[tuple[float, float], list[str]] = {}
     for name, (x, y) in zip(problem.ids, places, strict=False):
-        names.setdefault((x, y), []).append(_label(name, MAX_NAME_LENGTH))
+        names.setdefault((x, y), []).append(short_label(name, MAX_NAME_LENGTH))
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
     for place, here in names.items():
         text = ", ".join(here) if len(here) <= 2 else f"{here[0]} and {len(here) - 1} more"
         ax.annotate(text, place, (5, 5), textcoords="offset points", fontsize=7.5, bbox=backing, parse_math=False)
 
 
-def _legend(figure: Figure, kinds: list[str]) -> None:
+def add_legend(figure: Figure, kinds: list[str]) -> None:
     handles = [Line2D([], [], label=kind, **(LEGS | MARKS)[kind]) for kind in kinds]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), columnspacing=1.4)
 
@@ -185,10 +185,18 @@ def _thinning(n: int) -> float:
     return min(1.0, max(0.15, (150 / n) ** 0.3))
 
 
-def _label(name: object, most: int) -> str:
+def short_label(name: object, most: int) -> str:
     text = " ".join("".join(letter if letter.isprintable() else " " for letter in str(name)).split())
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def length_text(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= value < 1e15 else f"{value:.4g}"
+
+
+def length_with_unit(value: float, metric: str) -> str:
+    return length_text(value) + (" km" if metric in GEOGRAPHIC else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

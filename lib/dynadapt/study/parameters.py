@@ -54,22 +54,22 @@ def from_text(name: str, text: str, like: Any) -> Any:
 def check(notebook: str, values: Mapping[str, Any]) -> dict[str, list[Any]]:
     """Raise `InputError` for the first value that cannot be used. Returns the problems that each parameter names."""
     require_jobs(values.get("jobs", 1))
-    problems = {}
-    for name, like in preset(notebook).items():
+    reference, problems = preset(notebook), {}
+    for name, like in reference.items():
         if name not in values:
             raise InputError(f"the parameter {name} is missing: run the parameters cell of {notebook} first")
         if name in FOR_THE_GA or name.endswith("files"):
             problems[name] = _problems(name, values[name], like)
         else:
             _check(name, values[name], like)
-    if "T" in preset(notebook):
+    if "T" in reference:
         for problem in (problem for named in problems.values() for problem in named):
             require_periods(values["T"], problem)
-        for name in {"sizes", "driving_sizes", "customers"} & set(preset(notebook)):
+        for name in {"sizes", "driving_sizes", "customers"} & set(reference):
             fewest = min(values[name]) if isinstance(values[name], list) else values[name]
             if fewest < values["T"]:
                 raise InputError(f"T={values['T']} is above the {fewest} stops that {name} gives in {notebook}")
-    if "head_start" in preset(notebook) and values["budget"] <= values["head_start"]:
+    if "head_start" in reference and values["budget"] <= values["head_start"]:
         raise InputError(f"budget={values['budget']} must be more seconds than head_start={values['head_start']}")
     return problems
 

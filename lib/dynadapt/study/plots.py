@@ -20,10 +20,7 @@ _PLAIN_AND_ADAPTED = (look.BLUE, look.VERMILION)
 
 def new_panels(count: int) -> tuple[Figure, list[Axes]]:
     """A figure of `count` small panels, at most three to a row."""
-    figure, axes = new_figure(-(-count // 3), min(count, 3), panel=(3.4 if count > 1 else 5.6, 2.7))
-    for spare in axes[count:]:
-        spare.remove()
-    return figure, axes[:count]
+    return look.new_grid(count, min(count, 3), panel=(3.4 if count > 1 else 5.6, 2.7))
 
 
 def shared_legend(figure: Figure) -> None:

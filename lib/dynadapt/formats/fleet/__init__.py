@@ -27,11 +27,8 @@ def recognise(text: str) -> str | None:
     return next((name for name, module in FORMATS.items() if module.recognise(text)), None)
 
 
-def read(text: str, path: str | Path, *, decimal: str | None = None, metric: str | None = None) -> Fleet:
-    """The problem in the text. `metric` overrides the format's rounding of distances between coordinates."""
-    name = recognise(text)
-    if name is None:
-        raise InputError(f"{path}: this is in none of the fleet formats {', '.join(FORMATS)}")
+def read(name: str, text: str, path: str | Path, *, decimal: str | None = None, metric: str | None = None) -> Fleet:
+    """The problem, in the format that `recognise` named. `metric` overrides that format's rounding of distances."""
     try:
         problem = FORMATS[name].read(File(text, path, decimal, metric))
     except InputError as error:

@@ -2,7 +2,8 @@
 
 from itertools import islice
 
-from dynadapt.formats.fleet.rows import File, Row, below_titles, opening
+from dynadapt.formats.fleet.rows import File, below_titles, opening
+from dynadapt.formats.tables import Row
 from dynadapt.problems.fleet import Fleet
 
 _COLUMNS = ("id", "x", "y", "demand", "open", "close", "service time", "pickup", "delivery")

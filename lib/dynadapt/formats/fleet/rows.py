@@ -5,22 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from dynadapt.errors import InputError
 from dynadapt.formats.limits import require_within
 from dynadapt.formats.numerals import decimal_mark, is_number, numbers, require_finite
+from dynadapt.formats.tables import Row
 from dynadapt.formats.text import numbered_lines
 from dynadapt.problems.fleet import MAX_PLACES
 
 _HEAD = 30  # rows in which a format must show itself
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 def rows(text: str, first: int = 1) -> Iterator[Row]:

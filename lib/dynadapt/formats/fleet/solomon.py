@@ -4,8 +4,9 @@ import re
 from itertools import islice
 
 from dynadapt.errors import InputError
-from dynadapt.formats.fleet.rows import File, Row, rows
+from dynadapt.formats.fleet.rows import File, rows
 from dynadapt.formats.numerals import is_number
+from dynadapt.formats.tables import Row
 from dynadapt.problems.fleet import TRUNCATED, Fleet
 
 _COLUMNS = ("id", "x", "y", "demand", "open", "close", "service time")

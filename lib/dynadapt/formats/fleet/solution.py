@@ -9,8 +9,9 @@ from typing import Any, NoReturn
 
 from dynadapt.errors import InputError, PlanError
 from dynadapt.formats.fleet import cordeau
-from dynadapt.formats.fleet.rows import File, Row, opening
+from dynadapt.formats.fleet.rows import File, opening
 from dynadapt.formats.numerals import plain
+from dynadapt.formats.tables import Row
 from dynadapt.formats.text import numbered_lines
 from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.fleet_plan import FleetPlan

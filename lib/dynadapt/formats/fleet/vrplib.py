@@ -14,8 +14,9 @@ from vrplib.parse import parse_vrplib
 
 from dynadapt.errors import InputError
 from dynadapt.formats import keywords, tsplib
-from dynadapt.formats.fleet.rows import File, Row, rows
+from dynadapt.formats.fleet.rows import File, rows
 from dynadapt.formats.keywords import Entry, KeywordFile
+from dynadapt.formats.tables import Row
 from dynadapt.problems.fleet import Fleet
 from dynadapt.problems.tsp import TSP
 
