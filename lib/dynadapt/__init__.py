@@ -1,8 +1,19 @@
 """Time consistency and dynamic adaptation of routing heuristics, after Zakharov and Mugayskikh.
 
+`load` reads a problem. `consistency` measures how often a heuristic's plan stays unbeaten while it is driven, and
+`adapt` plans again on the way and keeps the better plan.
+
+Examples
+--------
 >>> import dynadapt as da
->>> problem, ga = da.load("eil51"), da.GeneticAlgorithm()
->>> da.adapt(problem, ga, seed=1).cost, da.consistency([problem], ga, seed=1).level
+>>> problem = da.load("eil51")
+>>> ga = da.GeneticAlgorithm()
+>>> report = da.consistency([problem], ga, N=4, seed=1)
+>>> 0 <= report.level <= 1
+True
+>>> result = da.adapt(problem, ga, N=4, seed=1)
+>>> result.cost <= result.history[0].cost
+True
 """
 
 from importlib import import_module
