@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dynadapt as da
-from dynadapt.drawing import plots
+from dynadapt.drawing import look, plots
 
 # Matplotlib reads some of these as a figure is built, some as it is drawn, and some as it is saved.
 READERS = {
@@ -63,3 +63,16 @@ def test_the_readers_settings_stay_as_they_were(name):
 def test_the_walkthroughs_first_picture_waits_for_no_heavy_import():
     program = "import sys, dynadapt.drawing.lesson; print(*{'numba', 'pandas', 'scipy', 'seaborn'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_a_readers_heuristic_gets_the_colours_of_the_ga():
+    theirs = look.colours(["Ants(k=3)", "adapted Ants(k=3)", "restarts"])
+    assert list(theirs.values()) == list(look.colours(["GA", "adapted GA", "restarts"]).values())
+
+
+@pytest.mark.parametrize(
+    "names", [["GA", "adapted GA", "X", "adapted X"], ["GA", "X", "adapted X"], look.METHOD_COLOURS]
+)
+def test_no_two_methods_of_a_figure_share_a_colour(names):
+    methods = [name for name in names if name != "adaptation"]  # another name of the adapted GA
+    assert len(set(look.colours(methods).values())) == len(methods)

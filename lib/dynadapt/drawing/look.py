@@ -29,12 +29,15 @@ METHOD_COLOURS = {
     "GA": BLUE,
     "adapted GA": VERMILION,
     "adaptation": VERMILION,
-    "restarts": ORANGE,
+    "warm adaptation": ORANGE,
+    "restarts": SKY,
+    "warm restarts": "#1B4F72",
+    "iterated local search": "#3D5A00",
     "one long run": PURPLE,
     "one long run with inversion": "#661100",
     "one large population": GREEN,
     "short horizon": INK,
-    "windows at the depot": SKY,
+    "windows at the depot": "#B8860B",
     "half a long run, then the horizon": "#8C6D31",
     "one GA run, then local search": "#1F3A93",
     "restarts of local search": "#6B8E23",
@@ -85,9 +88,20 @@ class Picture(Figure):
 
 
 def colours(names: Iterable[Any]) -> dict[Any, str]:
-    """A method has the same colour in every figure, and nothing else has that colour."""
+    """A colour for each name. A method has the same colour in every figure, and nothing else has that colour.
+
+    A reader's heuristic takes the GA's place: if "X" stands beside "adapted X", they get the colours of the GA and of
+    the adapted GA.
+    """
+    distinct = list(dict.fromkeys(names))
+    known = dict(METHOD_COLOURS)
+    adapted = [name for name in distinct if isinstance(name, str) and name.startswith("adapted ")]
+    if len(adapted) == 1 and not {"adaptation", "adapted GA"} & set(distinct):
+        known[adapted[0]] = METHOD_COLOURS["adapted GA"]
+        if "GA" not in distinct:
+            known[adapted[0].removeprefix("adapted ")] = METHOD_COLOURS["GA"]
     spare = cycle(_OTHERS)
-    return {name: METHOD_COLOURS.get(name) or next(spare) for name in dict.fromkeys(names)}
+    return {name: known.get(name) or next(spare) for name in distinct}
 
 
 def new_figure(rows: int = 1, columns: int = 1, *, panel: tuple[float, float] = (5.6, 3.6), **shared: Any) -> Any:
