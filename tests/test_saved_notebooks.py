@@ -11,7 +11,10 @@ SAVED = sorted((STORED / "notebooks").glob("*/*.ipynb"))
 
 def test_the_promised_notebooks_are_stored():
     numbers = [f"{path.parent.name}/{path.name[:2]}" for path in SAVED]
-    assert numbers == ["0.1/01", "0.1/04", "0.1/10", "0.1/11", *(f"0.2.0/{number:02}" for number in range(19))]
+    whole_releases = [
+        f"{release}/{number:02}" for release, count in (("0.2.0", 19), ("0.3.0", 20)) for number in range(count)
+    ]
+    assert numbers == ["0.1/01", "0.1/04", "0.1/10", "0.1/11", *whole_releases]
 
 
 @pytest.mark.parametrize(
