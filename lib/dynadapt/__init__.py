@@ -41,6 +41,7 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from dynadapt.errors import InputError as InputError
     from dynadapt.errors import PlanError as PlanError
     from dynadapt.study.experiment import Experiment as Experiment
+    from dynadapt.study.running.repeats import Each as Each
     from dynadapt.toolkit.fleets.problem import Fleet as Fleet
     from dynadapt.toolkit.fleets.pyvrp import PyVRP as PyVRP
     from dynadapt.toolkit.inventory.problem import Inventory as Inventory
@@ -99,6 +100,7 @@ else:
         "plot": "toolkit.pictures",
         "Playground": "toolkit.playground",
         "Experiment": "study.experiment",
+        "Each": "study.running.repeats",
     }
     __all__ = sorted(_HOMES)
 

@@ -35,19 +35,33 @@ def worker_count(jobs: int) -> int:
     return import_module("joblib").cpu_count() if jobs == -1 else int(jobs)  # on demand, since it is slow to import
 
 
-def run_all(tasks: Iterable[Callable[[], Result]], jobs: int, *, threads: bool = False) -> list[Result]:
+def run_all(
+    tasks: Iterable[Callable[[], Result]],
+    jobs: int,
+    *,
+    threads: bool = False,
+    on_done: Callable[[], object] | None = None,
+) -> list[Result]:
     """The tasks' results in order. Threads start at once, but help only code that releases the GIL."""
+
+    def counted(result: Result) -> Result:
+        if on_done:
+            on_done()
+        return result
+
     if jobs == 1:
-        return [task() for task in tasks]
+        return [counted(task()) for task in tasks]
     with borrow_cores(worker_count(jobs)) as workers:
         if threads:
-            return _in_threads(tasks, workers)
+            return _in_threads(tasks, workers, counted)
         from joblib import Parallel, delayed
 
-        return Parallel(n_jobs=workers)(delayed(task)() for task in tasks)
+        return list(map(counted, Parallel(n_jobs=workers, return_as="generator")(delayed(task)() for task in tasks)))
 
 
-def _in_threads(tasks: Iterable[Callable[[], Result]], workers: int) -> list[Result]:
+def _in_threads(
+    tasks: Iterable[Callable[[], Result]], workers: int, counted: Callable[[Result], Result]
+) -> list[Result]:
     """joblib's threads sleep for longer than a period's runs take, and those of concurrent.futures hold up Ctrl-C."""
     numbered, lock, results, errors = enumerate(tasks), threading.Lock(), dict[int, Result](), list[BaseException]()
 
@@ -58,7 +72,9 @@ def _in_threads(tasks: Iterable[Callable[[], Result]], workers: int) -> list[Res
                     place, task = next(numbered, (0, None))
                 if task is None:
                     return
-                results[place] = task()
+                result = task()
+                with lock:
+                    results[place] = counted(result)
         except BaseException as error:
             errors.append(error)
 

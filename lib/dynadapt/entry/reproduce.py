@@ -88,7 +88,7 @@ def _selected(wanted: list[str] | None) -> list[str]:
     for word in (word for words in wanted or names for word in words.split(",")):
         stem = Path(word).stem
         found = [name for name in names if stem in (name, name[3:]) or stem.zfill(2) == name[:2]]
-        found = list(parameters.PAPER) if word == "paper" else found
+        found = list({"paper": parameters.PAPER, "study": parameters.STUDY}.get(word, found))
         if not found:
             raise InputError(f"there is no notebook {word!r}; there are {', '.join(names)}")
         chosen.update(found)
@@ -116,7 +116,7 @@ def _plans(selected: list[str], given: dict[str, str], quick: bool) -> dict[str,
 
 def _leave_out_fleets_without_pyvrp(plans: dict[str, dict[str, Any]], asked_for: bool) -> None:
     """PyVRP is optional, and its absence must not cost the other notebooks' results at the very end."""
-    for notebook in [name for name, values in plans.items() if "fleet_files" in values or name.endswith("real_day")]:
+    for notebook in [name for name in plans if parameters.declaration(name).get("needs_pyvrp")]:
         from dynadapt.toolkit.fleets.pyvrp import require_pyvrp
 
         try:

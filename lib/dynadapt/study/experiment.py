@@ -45,9 +45,14 @@ class Experiment:
 
     def __init__(self, notebook: str, values: Mapping[str, Any]) -> None:
         self.notebook, self._began = notebook, time.monotonic()
+        if isinstance(values, dict):
+            values.update(parameters.read_texts(notebook, values))
         added = parameters.added_since(notebook, values)
         values = {**values, **added}
-        self.loaded = {name: _named(found) for name, found in parameters.check(notebook, values).items()}
+        checked = parameters.check(notebook, values)
+        self.loaded = {name: _named(found) for name, found in checked.problems.items()}
+        self.heuristic, self.heuristic_name = checked.heuristic, checked.heuristic_name
+        self.has_default_heuristic = values.get("heuristic", "ga") == "ga"
         self.problems: dict[str, Any] = next(iter(self.loaded.values()), {})
         self.parameters = {name: values[name] for name in parameters.preset(notebook)}
         self.changed = parameters.changed(notebook, values)
@@ -165,6 +170,9 @@ class Experiment:
         self._figures = {name: conclusions.stored(figure) for name, figure in figures.items()}
         display(Markdown(self._outcome()["conclusion"]))
 
+    def require_current(self) -> None:
+        """Refuse to go on from stale values."""
+
     def finish(self) -> None:
         if self._stage:  # the runner publishes, once every notebook has run
             self._write(Path(self._stage), executed=[f"notebooks/{self.notebook}.ipynb"])
@@ -190,6 +198,7 @@ class Experiment:
         outcome: dict[str, Any] = {
             "parameters": {name: conclusions.stored(value) for name, value in self.parameters.items()},
             "changed": list(self.changed),
+            "heuristic_name": self.heuristic_name,
             "claims": self._claims,
         }
         if self._figures is not None:

@@ -19,7 +19,7 @@ from typing import Any
 import joblib
 
 from dynadapt.errors import DynadaptError
-from dynadapt.resources import PACKAGE
+from dynadapt.resources import PACKAGE, listed
 
 Rows = list[dict[str, Any]]
 Run = tuple[Rows, float]  # with its seconds
@@ -35,8 +35,14 @@ def versions(*packages: str) -> dict[str, str]:
     return found
 
 
+def _is_module(path: Path) -> bool:
+    """Not a copy such as `tsp-Copy1.py`, which nothing can import."""
+    parts = path.relative_to(PACKAGE).with_suffix("").parts
+    return "_bundled" not in parts and all(part.isidentifier() for part in parts)
+
+
 def _code_fingerprint() -> str:
-    sources = sorted(path for path in PACKAGE.rglob("*.py") if "_bundled" not in path.relative_to(PACKAGE).parts)
+    sources = [path for path in listed(PACKAGE, "**/*.py") if _is_module(path)]
     texts = [path.read_text(encoding="utf-8") for path in sources]
     return hashlib.sha256(repr([texts, versions("numba", "numpy", "pyvrp", "scipy")]).encode()).hexdigest()[:16]
 
