@@ -14,22 +14,26 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 import platformdirs
 
-from dynadapt import compiling
+from dynadapt.compiling import listen
+from dynadapt.kernel_cache import add_checksums
 from dynadapt.resources import PACKAGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _IMPORT = re.compile(r"^(?:from (dynadapt[\w.]*) import (\([^)]*\)|.*)|import (dynadapt[\w.]*))", re.MULTILINE)
+# No compiled code uses these files, so a reworded error message need not compile every kernel again.
+_NEVER_COMPILED = {PACKAGE / name for name in ("compiling.py", "errors.py", "resources.py")}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _ROUTINE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 # One type for whole numbers: numba would compile a function anew for each literal or unsigned argument.
 signed = cast(Callable[[Any], int], np.int64)
 
-compiling.listen()
+listen()
 
 
 def kernel(function: Function) -> Function:
@@ -41,9 +45,12 @@ def kernel(function: Function) -> Function:
     previous = config.CACHE_DIR
     config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))  # read once, while decorating
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = previous
+    if numba.extending.is_jitted(compiled):  # it is not under NUMBA_DISABLE_JIT
+        add_checksums(compiled._cache)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
@@ -67,6 +74,7 @@ def small_routine(function: Function) -> Function:
 
 @cache
 def _cache_root() -> Path | None:
+    """The first folder for compiled code that we can write to."""
     chosen = [Path(os.environ["NUMBA_CACHE_DIR"])] if os.environ.get("NUMBA_CACHE_DIR") else []
     for folder in [*chosen, PACKAGE / "__pycache__", platformdirs.user_cache_path("dynadapt")]:
         try:
@@ -80,17 +88,19 @@ def _cache_root() -> Path | None:
 
 @cache
 def _fingerprint(source: Path) -> str:
+    """A hash of a source file and of all our files that it imports, directly or through others."""
     texts: dict[Path, str] = {}
     waiting = [source]
     while waiting:
         path = waiting.pop()
-        if path not in texts and path.is_file():
+        if path not in texts and path not in _NEVER_COMPILED and path.is_file():
             texts[path] = path.read_text(encoding="utf-8")
             waiting += _imported_files(texts[path])
     return hashlib.sha256("".join(sorted(texts.values())).encode()).hexdigest()[:16]
 
 
 def _imported_files(text: str) -> list[Path]:
+    """Where the modules of ours that `text` imports may be. Not every path exists."""
     modules = []
     for package, names, module in _IMPORT.findall(text):
         modules += [module or package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
