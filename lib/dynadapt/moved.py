@@ -13,6 +13,8 @@ _EXTENSIONS = (
 )
 # A folder takes its files along, but for those that have a line of their own.
 MOVED = {
+    "core.genetic.rivals": "core.genetic.other_crossovers",
+    "core.randomness": "core.kernel_random",
     "drawing.fleet_maps": "toolkit.fleets.maps",
     "drawing.inventory_maps": "toolkit.inventory.maps",
     "drawing.pictures": "toolkit.pictures",
@@ -35,7 +37,7 @@ MOVED = {
     "heuristics.inventory_search": "toolkit.inventory.search",
     "heuristics.lin_kernighan.routines": "jit",
     "heuristics.pyvrp": "toolkit.fleets.pyvrp",
-    "heuristics.randomness": "core.randomness",
+    "heuristics.randomness": "core.kernel_random",
     "problems": "core",
     "problems.fleet": "toolkit.fleets",
     "problems.generate": "toolkit.tours.generate",

@@ -18,7 +18,7 @@ def best_of(
 ) -> tuple[Plan, tuple[float, ...]]:
     """The best plan, and the cost of each run in the order of their streams."""
     # The GA can make many runs in one call. A subclass of it cannot, since it may have changed what a run is.
-    at_once = "_many_runs" in vars(type(heuristic))
+    at_once = "_run_batch" in vars(type(heuristic))
     workers = min(worker_count(jobs), N)
     sizes = _portions(N, workers) if at_once else [1] * N
     tasks = (partial(_runs, problem, heuristic, rng.spawn(size), start, at_once) for size in sizes)
@@ -28,7 +28,7 @@ def best_of(
 
 
 def _runs(problem: Problem, heuristic: Any, rngs: list[Any], start: Plan, at_once: bool) -> list[tuple[Plan, float]]:
-    plans = heuristic._many_runs(problem, rngs, start) if at_once else [solve(problem, heuristic, rngs[0], start)]
+    plans = heuristic._run_batch(problem, rngs, start) if at_once else [solve(problem, heuristic, rngs[0], start)]
     return [(plan, problem.cost(plan)) for plan in plans]
 
 

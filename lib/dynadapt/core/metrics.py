@@ -1,6 +1,7 @@
 """Distances between points: TSPLIB's rules (Reinelt, TSPLIB 95, §2), plain Euclidean, and great-circle kilometres."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -8,6 +9,10 @@ from dynadapt.jit import inline, kernel
 
 EUCLIDEAN, ROUNDED, CEILED, PSEUDO_EUCLIDEAN, MANHATTAN, MAXIMUM, TSPLIB_GEO, GREAT_CIRCLE, FLOORED = range(9)
 
+Metric = Literal[
+    "EUCLIDEAN", "GREAT_CIRCLE", "EUC_2D", "EUC_3D", "CEIL_2D", "FLOOR_2D", "ATT", "MAN_2D", "MAN_3D", "MAX_2D",
+    "MAX_3D", "GEO",
+]  # fmt: skip
 GEOGRAPHIC = ("GEO", "GREAT_CIRCLE")
 RULES = {
     "EUCLIDEAN": EUCLIDEAN,
@@ -43,6 +48,7 @@ def points_for(rule: int, coordinates: np.ndarray) -> np.ndarray:
 
 @inline
 def distance(rule: int, points: np.ndarray, i: int, j: int) -> float:
+    """The distance between rows i and j of `points`, by one of the `RULES`."""
     dx, dy, dz = points[i, 0] - points[j, 0], points[i, 1] - points[j, 1], points[i, 2] - points[j, 2]
     squared = dx * dx + dy * dy + dz * dz
     if rule == ROUNDED:
@@ -60,7 +66,7 @@ def distance(rule: int, points: np.ndarray, i: int, j: int) -> float:
     if rule == MAXIMUM:
         return np.floor(max(abs(dx), abs(dy), abs(dz)) + 0.5)
     if rule == TSPLIB_GEO:
-        q1, q2, q3 = math.cos(dy), math.cos(dx), math.cos(points[i, 0] + points[j, 0])
+        q1, q2, q3 = math.cos(dy), math.cos(dx), math.cos(points[i, 0] + points[j, 0])  # TSPLIB's own names
         return np.floor(_TSPLIB_RADIUS_KM * math.acos(min(1.0, 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3))) + 1.0)
     haversine = math.sin(dx / 2) ** 2 + math.cos(points[i, 0]) * math.cos(points[j, 0]) * math.sin(dy / 2) ** 2
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, haversine)))

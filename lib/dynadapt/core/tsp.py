@@ -19,31 +19,102 @@ MAX_MAGNITUDE = 1e100  # so that squares and sums stay finite
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TSP:
-    """Leave stop 0, visit every stop once, and go home. Build one with `from_coordinates` or `from_matrix`.
+    """A travelling salesman problem: one vehicle leaves stop 0, visits every other stop once, and goes home.
 
-    Home is stop 0 itself, except in a remainder: there stop 0 is where the vehicle stands, and every leg *to* stop 0
-    leads to the original depot.
+    Make one with `load`, `TSP.from_coordinates` or `TSP.from_matrix`. The distances need not be symmetric. A plan is
+    an array that lists every stop number once, in visiting order and beginning with 0.
+
+    Home is stop 0 itself, except in a remainder. There, stop 0 is where the vehicle stands, and a leg *to* stop 0 leads
+    to the original depot. So a heuristic solves a remainder like any other asymmetric TSP.
+
+    Attributes
+    ----------
+    name : str
+        The name in tables and messages.
+    ids : numpy.ndarray
+        What the user calls each stop. Plans hold stop numbers, and ``ids[plan]`` translates them.
+    coordinates : numpy.ndarray or None
+        A row for each stop, as given. If there is also a ``matrix``, they serve only for drawing.
+    metric : str
+        The rule that turns coordinates into distances (see `from_coordinates`), or "EXPLICIT" for a given matrix.
+    matrix : numpy.ndarray or None
+        The distances, if they were given as a matrix. Use `distances`, which every TSP has.
+    depot : numpy.ndarray or None
+        In a remainder, the coordinates of home.
+    is_remainder : bool
+        Whether home is another place than stop 0.
+    optimum : float or None
+        The length of an optimal tour, if it is known.
+    source : mapping
+        Details of the file that the problem came from, which are needed to save a plan in the same terms.
+    returns : bool
+        False if the route ends at its last stop. See `open_ended`.
+
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+    >>> rectangle.cost([0, 1, 2, 3]), rectangle.cost([0, 2, 1, 3])
+    (14.0, 16.0)
     """
 
     name: str
-    ids: np.ndarray  # what the user calls each stop
-    coordinates: np.ndarray | None  # as given; with a matrix they serve only for drawing
-    metric: str  # a key of metrics.RULES, or EXPLICIT
+    ids: np.ndarray
+    coordinates: np.ndarray | None
+    metric: str
     matrix: np.ndarray | None = None
-    depot: np.ndarray | None = None  # the coordinates of home, in a remainder
+    depot: np.ndarray | None = None
     is_remainder: bool = False
-    optimum: float | None = None  # the published one, for a bundled instance
-    source: Mapping[str, Any] = field(default_factory=dict)  # what a reader keeps for the writers
-    returns: bool = True  # False if the route ends at its last stop: see `open_ended`
+    optimum: float | None = None
+    source: Mapping[str, Any] = field(default_factory=dict)
+    returns: bool = True
 
     @classmethod
     def from_coordinates(
-        cls, xy: ArrayLike, *, metric: str = "EUCLIDEAN", name: str = "stops", ids: Sequence[Hashable] | None = None
+        cls,
+        xy: ArrayLike,
+        *,
+        metric: metrics.Metric | str = "EUCLIDEAN",
+        name: str = "stops",
+        ids: Sequence[Hashable] | None = None,
     ) -> "TSP":
-        """One row a stop. `metric` may also be a TSPLIB weight type, or GREAT_CIRCLE for latitude and longitude."""
+        """Make a problem from the positions of its stops.
+
+        Parameters
+        ----------
+        xy : array_like
+            A row of two or three coordinates for each stop. The first row is the depot.
+        metric : str, default "EUCLIDEAN"
+            "EUCLIDEAN" is the straight line, not rounded. "GREAT_CIRCLE" takes latitude and longitude in decimal
+            degrees, and gives kilometres. The others are TSPLIB's rules, which give whole numbers: "EUC_2D",
+            "EUC_3D", "CEIL_2D", "FLOOR_2D", "ATT", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D" and "GEO".
+        name : str, optional
+            The name in tables and messages.
+        ids : sequence, optional
+            A different label for each stop. By default, the stop numbers.
+
+        Returns
+        -------
+        TSP
+            The problem. Its matrix of distances is built only when a heuristic asks for it.
+
+        Raises
+        ------
+        InputError
+            If the coordinates are not finite numbers in the right shape, the metric is unknown, or an id repeats.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> cities = da.TSP.from_coordinates([[52.52, 13.40], [48.86, 2.35]], metric="GREAT_CIRCLE")
+        >>> round(cities.distances[0, 1])
+        877
+        """
         require_choice("metric", metric, metrics.RULES)
         coordinates = _numbers(xy, f"{name}: coordinates")
-        columns = (2, 3) if metric == "EUCLIDEAN" else (3,) if metric.endswith("3D") else (2,)
+        columns = [3] if metric.endswith("3D") else [2]
+        if metric == "EUCLIDEAN":
+            columns.append(3)
         if coordinates.ndim != 2 or len(coordinates) == 0 or coordinates.shape[1] not in columns:
             raise InputError(f"{name}: coordinates must have shape (stops, {columns[0]}), not {coordinates.shape}")
         _refuse_any(~(np.abs(coordinates) < MAX_MAGNITUDE), coordinates, f"{name}: coordinates", "must be finite")
@@ -53,7 +124,35 @@ class TSP:
 
     @classmethod
     def from_matrix(cls, d: ArrayLike, *, name: str = "matrix", ids: Sequence[Hashable] | None = None) -> "TSP":
-        """`d[i, j]` is the way from stop i to stop j, or inf if it cannot be driven. The diagonal is ignored."""
+        """Make a problem from a matrix of distances or travel times.
+
+        Parameters
+        ----------
+        d : array_like
+            A square matrix. ``d[i, j]`` is the length of the leg from stop i to stop j, or ``inf`` if that leg cannot
+            be driven. Stop 0 is the depot. The diagonal is ignored.
+        name : str, optional
+            The name in tables and messages.
+        ids : sequence, optional
+            A different label for each stop. By default, the stop numbers.
+
+        Returns
+        -------
+        TSP
+            The problem, with its own copy of the matrix.
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square, an entry is negative or not a number, or an id repeats.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> one_way = da.TSP.from_matrix([[0, 1, 9], [9, 0, 1], [1, 9, 0]])
+        >>> one_way.cost([0, 1, 2]), one_way.cost([0, 2, 1])
+        (3.0, 27.0)
+        """
         matrix = _numbers(d, f"{name}: distances")
         if matrix.ndim != 2 or len(matrix) == 0 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"{name}: distances must be a square matrix, not of shape {matrix.shape}")
@@ -65,18 +164,22 @@ class TSP:
 
     @property
     def n(self) -> int:
+        """The number of stops, counting the depot."""
         return len(self.ids)
 
     @cached_property
     def points(self) -> np.ndarray:
-        """The input of `metrics.distance`: a row for each stop, and row n for home. Not for explicit matrices."""
+        """The coordinates as compiled code takes them: a row for each stop, and row n for home. Needs `coordinates`."""
         assert self.coordinates is not None
         home = self.coordinates[0] if self.depot is None else self.depot
         return metrics.points_for(metrics.RULES[self.metric], np.vstack([self.coordinates, home]))
 
     @cached_property
     def distances(self) -> np.ndarray:
-        """The read-only n×n matrix, built on first use. Column 0 holds the way home."""
+        """The n×n matrix of leg lengths, read-only and built on first use. Column 0 holds the legs home.
+
+        From coordinates it is built for at most 15,000 stops, and an `InputError` is raised for more. See `legs`.
+        """
         if self.matrix is not None:
             return self.matrix
         if self.n > MAX_DENSE_STOPS:
@@ -92,7 +195,10 @@ class TSP:
 
     @property
     def searchable(self) -> "TSP":
-        """For heuristics, which subtract legs: one that cannot be driven is here just longer than any real tour."""
+        """The same problem with finite distances only, for heuristics that subtract one length from another.
+
+        A leg that cannot be driven gets a length above that of any tour that can be driven.
+        """
         return self._with_stand_ins or self
 
     @cached_property
@@ -105,7 +211,30 @@ class TSP:
         return replace(self, matrix=_read_only(np.where(real, self.matrix, stand_in)))
 
     def open_ended(self, last: int | None = None) -> "TSP":
-        """The same stops for a vehicle that does not come back. It ends at stop `last`, or else anywhere."""
+        """Make the same problem for a vehicle that does not return to the depot.
+
+        Parameters
+        ----------
+        last : int, optional
+            The number of the stop at which the route must end. By default it may end anywhere.
+
+        Returns
+        -------
+        TSP
+            A problem in which the leg home costs nothing.
+
+        Raises
+        ------
+        InputError
+            If ``last`` is the depot, or is not a stop.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> rectangle.open_ended().cost([0, 1, 2, 3])
+        11.0
+        """
         matrix = self.distances.copy()
         matrix[1:, 0] = 0.0
         if last is not None:
@@ -114,7 +243,25 @@ class TSP:
         return replace(self, matrix=_read_only(matrix), optimum=None, returns=False)
 
     def legs(self, origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """`distances[origins, ends]`, without building the matrix."""
+        """Look up the lengths of some legs, without building the whole matrix.
+
+        Parameters
+        ----------
+        origins, ends : array of int
+            The stop at which each leg begins, and the stop at which it ends.
+
+        Returns
+        -------
+        numpy.ndarray
+            The same as ``distances[origins, ends]``.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> rectangle.legs([0, 0], [1, 2]).tolist()
+        [4.0, 5.0]
+        """
         if self.matrix is not None:
             return self.matrix[origins, ends]
         origins, ends = np.array(origins, dtype=np.int64), np.array(ends, dtype=np.int64)
@@ -129,7 +276,30 @@ class TSP:
         return lengths
 
     def check(self, plan: ArrayLike) -> np.ndarray:
-        """The plan as a new array: a permutation of `range(n)` that begins with stop 0."""
+        """Make sure that a plan lists every stop once and begins with stop 0.
+
+        Parameters
+        ----------
+        plan : array_like
+            Stop numbers in visiting order.
+
+        Returns
+        -------
+        numpy.ndarray
+            The plan as a new array of integers.
+
+        Raises
+        ------
+        PlanError
+            If a stop is missing, repeated or unknown, or if the first is not stop 0.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> rectangle.check([0, 2, 1, 3])
+        array([0, 2, 1, 3])
+        """
         stops = self._distinct_stops(plan)
         if len(stops) < self.n:
             missing = np.setdiff1d(np.arange(self.n), stops)
@@ -139,16 +309,59 @@ class TSP:
         return stops
 
     def cost(self, plan: ArrayLike) -> float:
-        """The length of the tour: infinite if a leg cannot be driven. Any rotation of a plan has the same one."""
+        """Compute the length of a tour, with the leg home.
+
+        Parameters
+        ----------
+        plan : array_like
+            Every stop number once, in visiting order. The tour is a cycle, so here it may begin with any stop.
+
+        Returns
+        -------
+        float
+            The length. It is infinite if a leg cannot be driven.
+
+        Raises
+        ------
+        PlanError
+            If a stop is missing, repeated or unknown.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> rectangle.cost([0, 1, 2, 3])
+        14.0
+        """
         stops = self._distinct_stops(plan)
         if len(stops) < self.n:
-            self.check(stops)
+            self.check(stops)  # raises the error that names a missing stop
         following = np.concatenate([stops[1:], stops[:1]])
         matrix = self.__dict__.get("distances")  # a look-up is quicker, if the matrix is there already
-        return float((self.legs(stops, following) if matrix is None else matrix[stops, following]).sum())
+        legs = self.legs(stops, following) if matrix is None else matrix[stops, following]
+        return float(legs.sum())
 
     def why_infeasible(self, plan: ArrayLike) -> str:
-        """What rules out every plan, where one stop shows it; or else the legs that this plan cannot drive."""
+        """Explain why a plan has an infinite length.
+
+        Parameters
+        ----------
+        plan : array_like
+            A plan with a leg that cannot be driven.
+
+        Returns
+        -------
+        str
+            A sentence that names a stop which no plan can reach or leave, or else the plan's impossible legs.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> closed = float("inf")
+        >>> island = da.TSP.from_matrix([[0, 1, closed], [1, 0, closed], [1, 1, 0]], ids=["depot", "mill", "island"])
+        >>> island.why_infeasible([0, 1, 2])
+        'no leg to island can be driven'
+        """
         ways = np.isfinite(self.distances) & ~np.eye(self.n, dtype=bool)
         for direction, possible in (("to", ways.any(axis=0)), ("from", ways.any(axis=1))):
             for stop in np.flatnonzero(~possible):
@@ -159,30 +372,106 @@ class TSP:
         return f"the best attempt needs {len(legs)} leg(s) that cannot be driven: {', '.join(named)}"
 
     def cut(self, plan: ArrayLike, visited: int) -> Cut:
+        """Split a plan into the part that has been driven and the problem that remains (§5).
+
+        Parameters
+        ----------
+        plan : array_like
+            A plan for this problem.
+        visited : int
+            How many of the plan's stops are done, from 1 (the depot alone) to `n`.
+
+        Returns
+        -------
+        Cut
+            Its remainder is a `TSP` whose stop 0 is the last stop visited. The other stops keep their ``ids``.
+
+        Raises
+        ------
+        InputError
+            If the plan is not valid, or ``visited`` is out of range.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> cut = rectangle.cut([0, 1, 2, 3], visited=2)
+        >>> cut.driven, cut.remainder.ids.tolist()
+        (4.0, [1, 2, 3])
+        """
         return self.window(plan, visited, self.n)
 
     def window(self, plan: ArrayLike, visited: int, horizon: int) -> Cut:
-        """As `cut`, but only the next `horizon` stops are open. The stop after them is the remainder's home.
+        """Split a plan as `cut` does, but leave only the next few stops open to change.
 
-        `driven` is then the length of all that is fixed, behind the vehicle and beyond the window.
+        Parameters
+        ----------
+        plan : array_like
+            A plan for this problem.
+        visited : int
+            How many of the plan's stops are done, from 1 (the depot alone) to `n`.
+        horizon : int
+            How many of the following stops may be put in a new order. The stop after them is the remainder's home.
+
+        Returns
+        -------
+        Cut
+            Its ``driven`` is the length of all that is fixed: behind the vehicle, and beyond the horizon.
+
+        Raises
+        ------
+        InputError
+            If the plan is not valid, or a number is out of range.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> cut = rectangle.window([0, 1, 2, 3], visited=1, horizon=2)
+        >>> cut.driven, cut.remainder.ids.tolist()
+        (3.0, [0, 1, 2])
         """
         stops = self.check(plan)
         require_count("visited", visited, most=self.n)
         require_count("horizon", horizon)
-        done, open_, beyond = np.split(stops, [visited, visited + horizon])
-        # In the problem's own order, so that the numbering tells a heuristic nothing about the plan.
-        ahead = np.sort(open_)
-        left = np.concatenate([done[-1:], ahead])
-        rest = np.concatenate([[0], 1 + np.searchsorted(ahead, open_)])
-        onward = np.append(beyond, 0)
-        fixed = self.legs(np.concatenate([done[:-1], beyond]), np.concatenate([done[1:], onward[1:]]))
-        remainder = self._remainder(left, home=int(onward[0]))
-        return Cut(remainder, rest, float(fixed.sum()), partial(_join, done[:-1], left, beyond, remainder))
+        done, ahead, beyond = np.split(stops, [visited, visited + horizon])
+        # The remainder numbers its stops in the problem's order, so the numbers tell a heuristic nothing of the plan.
+        ahead_by_number = np.sort(ahead)
+        kept = np.concatenate([done[-1:], ahead_by_number])  # our number for each stop of the remainder
+        rest = np.concatenate([[0], 1 + np.searchsorted(ahead_by_number, ahead)])
+        way_home = np.append(beyond, 0)
+        fixed_legs = self.legs(np.concatenate([done[:-1], beyond]), np.concatenate([done[1:], way_home[1:]]))
+        remainder = self._remainder(kept, home=int(way_home[0]))
+        return Cut(remainder, rest, float(fixed_legs.sum()), partial(_join, done[:-1], kept, beyond, remainder))
 
     def follow(self, visited: Sequence[int], plan: ArrayLike | None = None) -> tuple[np.ndarray, int]:
-        """The plan that takes `visited` first and the others in the order of `plan`, and how many stops are done.
+        """Bring a plan into line with the stops that the vehicle has really visited.
 
-        The depot may be left out of `visited`.
+        Parameters
+        ----------
+        visited : sequence of int
+            The numbers of the visited stops, in the order driven. The depot may be left out.
+        plan : array_like, optional
+            The plan that gives the order of the other stops. By default they are in the order of their numbers.
+
+        Returns
+        -------
+        plan : numpy.ndarray
+            The visited stops, followed by the others.
+        done : int
+            How many of its stops are done, counting the depot, as `cut` takes it.
+
+        Raises
+        ------
+        PlanError
+            If ``visited`` repeats a stop, has an unknown one or has the depot after another, or the plan is not valid.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+        >>> rectangle.follow([2], plan=[0, 3, 2, 1])
+        (array([0, 2, 3, 1]), 2)
         """
         try:
             done = self._distinct_stops(visited)
@@ -195,12 +484,17 @@ class TSP:
         return np.concatenate([done, order[~np.isin(order, done)]]), len(done)
 
     def _remainder(self, left: np.ndarray, home: int) -> "TSP":
-        matrix, coordinates, depot = None, None, self.depot
+        """The problem of the stops `left`. The vehicle stands at the first of them, and must end at stop `home`."""
+        matrix = None
         if self.matrix is not None:
-            matrix = _read_only(self.matrix[np.ix_(left, np.concatenate([[home], left[1:]]))])
+            destinations = np.concatenate([[home], left[1:]])  # column 0 holds the legs home
+            matrix = _read_only(self.matrix[np.ix_(left, destinations)])
+        coordinates = None
+        depot = self.depot
         if self.coordinates is not None:
             coordinates = _read_only(self.coordinates[left])
-            depot = self.coordinates[home] if home or depot is None else depot
+            if home != 0 or depot is None:  # otherwise this is a remainder already, and its home stays
+                depot = self.coordinates[home]
         return replace(
             self,
             name=self.name if self.name.endswith(" (remainder)") else f"{self.name} (remainder)",
@@ -208,13 +502,14 @@ class TSP:
             coordinates=coordinates,
             matrix=matrix,
             depot=depot,
-            is_remainder=self.is_remainder or bool(left[0] or home),
+            is_remainder=self.is_remainder or bool(left[0] != 0 or home != 0),
             optimum=None,
             source={},
-            returns=self.returns or bool(home),
+            returns=self.returns or home != 0,
         )
 
     def _distinct_stops(self, plan: ArrayLike) -> np.ndarray:
+        """The plan as a new array, if it lists stops that exist and repeats none. Some may be missing."""
         try:
             stops = np.asarray(plan)
         except ValueError:

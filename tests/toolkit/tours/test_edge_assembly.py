@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import dynadapt as da
-from dynadapt.core.randomness import new_state
+from dynadapt.core.kernel_random import new_state
 from dynadapt.toolkit.tours.edge_assembly import evolution
 from dynadapt.toolkit.tours.edge_assembly.choice import best_for
 from dynadapt.toolkit.tours.edge_assembly.crossover import breed, new_workshop

@@ -1,4 +1,4 @@
-"""The generations of the genetic algorithm, in the steps of §4.
+"""The generations of the fast genetic algorithm, in the steps of §4. `plain.py` has the same steps in simple code.
 
 The table of genes has a row for each member of the population and for each child. `rows` lists the `size` living first
 and the children after them, so that selection moves row numbers and no genes.
@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynadapt.core.genetic import grefenstette, rivals
+from dynadapt.core.genetic import grefenstette, other_crossovers
 from dynadapt.core.genetic.genes import CHILD, FATHER, FIRST, MOTHER, decode, encode, twins
-from dynadapt.core.randomness import random_below, random_share, skip
+from dynadapt.core.kernel_random import random_below, random_share, skip
 from dynadapt.jit import inline, kernel, routine
 
 _index = np.uint64  # numba tests every signed index for being negative
@@ -18,6 +18,8 @@ Tables = tuple[np.ndarray, ...]  # the genes of all edges, the table of genes, i
 
 
 class Rules(NamedTuple):
+    """The settings of `GeneticAlgorithm` in a form that kernels take. `size` is that of the population."""
+
     size: int
     tournament: int
     other_parent_first: bool
@@ -32,18 +34,23 @@ def run_each(
     start: np.ndarray,
     generations: int,
     rules: Rules,
-    rival: int | None,
+    other_crossover: int | None,
     states: np.ndarray,
     plans: np.ndarray,
 ) -> int:
-    """A run for each random state, begun `anew` or carried on. Returns how many generations the last one bred."""
-    (_, genes, lengths, rows, workspace), bred = tables, 0
+    """Make a run for each random state, begun `anew` or carried on. Return how many generations the last run bred.
+
+    `other_crossover` is an index into `other_crossovers.NAMES`, or None for Grefenstette's crossover.
+    """
+    _, genes, lengths, rows, workspace = tables
+    bred = 0
     for run in range(len(states)):
         state, plan = states[run], plans[run]  # until the end, the plan serves as room for any tour
         if anew:
             populate(tables, rules.size, start, plan, state)
             grefenstette.prepare(workspace, state)
-        bred, best = evolve(tables, generations, rules, rival, plan, state), rows[0]
+        bred = evolve(tables, generations, rules, other_crossover, plan, state)
+        best = rows[0]
         for member in range(1, rules.size):
             best = rows[member] if lengths[rows[member]] < lengths[best] else best
         decode(genes, best, plan)
@@ -67,11 +74,14 @@ def populate(tables: Tables, size: int, start: np.ndarray, tour: np.ndarray, sta
 
 
 @inline
-def evolve(tables: Tables, count: int, rules: Rules, rival: int | None, tour: np.ndarray, state: np.ndarray) -> int:
+def evolve(
+    tables: Tables, count: int, rules: Rules, other_crossover: int | None, tour: np.ndarray, state: np.ndarray
+) -> int:
     """Step 2: go on for `count` generations, and return how many had to be bred. The others could change nothing."""
     edges, genes, lengths, rows, workspace = tables
     families = np.empty((len(rows) - rules.size, 4), dtype=np.uint64)
-    scratch, bred = np.empty((2, len(rows)), dtype=np.int64), 0
+    scratch = np.empty((2, len(rows)), dtype=np.int64)
+    bred = 0
     for _ in range(count):
         if _all_twins(genes, lengths, rows, rules.size):
             if rules.mutation == 0:
@@ -79,10 +89,12 @@ def evolve(tables: Tables, count: int, rules: Rules, rival: int | None, tour: np
             if _passes_idly(edges, genes, lengths, rows, rules, tour, state):
                 continue
         crossed = _pair(genes, lengths, rows, rules, families, state)
-        if rival is None:  # numba settles this by the type, and compiles only the branch that is taken
+        if other_crossover is None:  # numba settles this by the type, and compiles only the branch that is taken
             grefenstette.cross(edges, genes, lengths, families[:crossed], rules.other_parent_first, workspace)
         else:
-            rivals.cross(edges, genes, lengths, rows[: rules.size], families[:crossed], rival, state)
+            other_crossovers.cross(
+                edges, genes, lengths, rows[: rules.size], families[:crossed], other_crossover, state
+            )
         if rules.mutation > 0:
             for child in rows[rules.size :]:
                 if random_share(state) < rules.mutation:
@@ -97,16 +109,17 @@ def _pair(
     genes: np.ndarray, lengths: np.ndarray, rows: np.ndarray, rules: Rules, families: np.ndarray, state: np.ndarray
 ) -> int:
     """Step 3: draw each child's parents. Return how many `families` need the crossover: twins have a copy at once."""
-    size, crossed = rules.size, 0
+    size = rules.size
+    crossed = 0
     for birth in range(size, len(rows)):
         one = random_below(state, size)
         other = one + 1 + random_below(state, size - 1)
         mother, father = rows[_index(one)], rows[_index(other - size if other >= size else other)]
         for _ in range(1, rules.tournament):
-            rival = rows[random_below(state, size)]
-            mother = rival if lengths[rival] < lengths[mother] else mother
-            rival = rows[random_below(state, size)]
-            father = rival if lengths[rival] < lengths[father] else father
+            opponent = rows[random_below(state, size)]
+            mother = opponent if lengths[opponent] < lengths[mother] else mother
+            opponent = rows[random_below(state, size)]
+            father = opponent if lengths[opponent] < lengths[father] else father
         child = rows[_index(birth)]
         if twins(genes, lengths, mother, father):
             for stop in range(genes.shape[1]):
@@ -114,7 +127,8 @@ def _pair(
             lengths[_index(child)] = lengths[_index(mother)]
         else:
             families[crossed, MOTHER], families[crossed, FATHER] = mother, father
-            families[crossed, CHILD], families[crossed, FIRST] = child, random_below(state, genes.shape[1])
+            families[crossed, CHILD] = child
+            families[crossed, FIRST] = random_below(state, genes.shape[1])
             crossed += 1
     return crossed
 
@@ -141,9 +155,11 @@ def keep_shortest(lengths: np.ndarray, rows: np.ndarray, size: int, scratch: np.
 
     The places to swap are listed first and without a branch, since no processor could predict one.
     """
-    low, high, long_ones, short_ones = 0, len(rows) - 1, scratch[0], scratch[1]
+    low, high = 0, len(rows) - 1
+    long_ones, short_ones = scratch[0], scratch[1]
     while low < high:
-        pivot, longs, shorts = lengths[rows[size]], 0, 0
+        pivot = lengths[rows[size]]
+        longs, shorts = 0, 0
         for place in range(low, high + 1):
             length = lengths[_index(rows[_index(place)])]
             long_ones[_index(longs)] = short_ones[_index(shorts)] = place
@@ -188,7 +204,8 @@ def _passes_idly(
 
     It draws the numbers that breeding would draw, and puts them back if it has to be bred after all.
     """
-    before, births = state[0], len(rows) - rules.size
+    before = state[0]
+    births = len(rows) - rules.size
     skip(state, 2 * rules.tournament * births)
     for _ in range(births):
         mutates = random_share(state) < rules.mutation

@@ -1,4 +1,4 @@
-"""How the genetic algorithm writes a tour down.
+"""How the fast genetic algorithm stores a tour.
 
 An individual is a row of genes indexed by stop. A gene packs the edge out of that stop into one integer: its weight in
 the high bits and its end in the low 16. Comparing two parents is then a vector operation on whole rows.
@@ -21,7 +21,8 @@ _index = np.uint64  # numba tests every signed index for being negative
 
 def pack_edges(distances: np.ndarray) -> np.ndarray:
     """The gene of every edge: of 32 bits where small whole weights allow it, which is quicker, and else of 64."""
-    longest, ends = distances.max(), np.arange(len(distances), dtype=np.int32)
+    longest = distances.max()
+    ends = np.arange(len(distances), dtype=np.int32)
     if longest < 2 ** (31 - STOP_BITS) and np.array_equal(weights := distances.astype(np.int32), distances):
         return (weights << STOP_BITS) | ends
     if np.count_nonzero(distances > longest * 2.0 ** (-2 * _GAP_BITS)) < np.count_nonzero(distances):
@@ -42,11 +43,13 @@ def _narrow_gaps(distances: np.ndarray) -> np.ndarray:
 @kernel
 def encode(edges: np.ndarray, tour: np.ndarray, genes: np.ndarray, row: int) -> int:
     """Write `tour` into a row of `genes`, and return its length."""
-    length, previous = 0, _index(tour[-1])
+    length = 0
+    previous = _index(tour[-1])
     for place in range(len(tour)):
         stop = _index(tour[_index(place)])
         genes[_index(row), previous] = gene = edges[previous, stop]
-        length, previous = length + (gene >> STOP_BITS), stop
+        length = length + (gene >> STOP_BITS)
+        previous = stop
     return length
 
 
@@ -61,6 +64,7 @@ def decode(genes: np.ndarray, row: int, tour: np.ndarray) -> None:
 
 @inline
 def twins(genes: np.ndarray, lengths: np.ndarray, one: int, other: int) -> bool:
+    """Whether two rows hold the same tour."""
     if lengths[_index(one)] != lengths[_index(other)]:
         return False
     differences = 0

@@ -1,4 +1,4 @@
-"""Grefenstette's crossover (§4), where the genetic algorithm spends its time.
+"""Grefenstette's crossover (§4), where the fast genetic algorithm spends its time. Read `plain.py` first.
 
 From a first stop, the child follows the shorter of its parents' two edges, and jumps to a random free stop where it
 cannot. Written plainly, every step waits for the one before and branches unpredictably. So LANES children grow side by
@@ -12,7 +12,7 @@ addresses. A chosen stop changes places with the last free one, which leaves the
 import numpy as np
 
 from dynadapt.core.genetic.genes import CHILD, FATHER, FIRST, LOSES_TIES, MOTHER, STOP_BITS, STOP_MASK
-from dynadapt.core.randomness import random_bits
+from dynadapt.core.kernel_random import random_bits
 from dynadapt.jit import inline, kernel, routine
 
 LANES = 8
@@ -47,7 +47,8 @@ def cross(
     workspace: np.ndarray,
 ) -> None:
     """Write the child of each row of `families` into `genes`, and its length into `lengths`."""
-    n, size = len(edges), workspace.shape[1]
+    n = len(edges)
+    size = workspace.shape[1]
     first_stops, first_places, generators, jumps = workspace[0], workspace[1], workspace[2], workspace[3]
     stops, places, nearer, farther = workspace[4], workspace[5], workspace[6], workspace[7]
     fallback = farther if other_parent_first else nearer
@@ -58,7 +59,8 @@ def cross(
             stops[_index(at)], places[_index(at)] = first_stops[_index(at)], first_places[_index(at)]
         _draw_jumps(generators, workspace[8], jumps)
         for lane in range(LANES):
-            family, base = min(batch + lane, len(families) - 1), lane * n  # spare lanes repeat the last family
+            family = min(batch + lane, len(families) - 1)  # spare lanes repeat the last family
+            base = lane * n
             mother, father = families[family, MOTHER], families[family, FATHER]
             for stop in range(n):
                 hers, his = genes[mother, _index(stop)], genes.dtype.type(genes[father, _index(stop)] | LOSES_TIES)
@@ -76,12 +78,15 @@ def cross(
                 _take(stops, places, chosen[lane], _index(row + lane))
 
         for lane in range(min(LANES, len(families) - batch)):
-            offset, child, length = _index(lane * n), families[batch + lane, CHILD], 0
+            offset = _index(lane * n)
+            child = families[batch + lane, CHILD]
+            length = 0
             following = families[batch + lane, FIRST]
             for place in range(n):
                 stop = stops[_index(place * LANES + lane)] - offset
                 genes[child, stop] = gene = edges[stop, following]
-                length, following = length + (gene >> STOP_BITS), stop
+                length = length + (gene >> STOP_BITS)
+                following = stop
             lengths[child] = length
 
 
@@ -98,7 +103,8 @@ def _draw_jumps(generators: np.ndarray, in_order: np.ndarray, jumps: np.ndarray)
         generators[_index(at)] = bits = _word(bits ^ _word(bits << _word(5)))
         # ⌊bits · count / 2³²⌋, from the two halves of `bits`, since vectors multiply only 32 bits quickly.
         place = in_order[_index(at)]  # equal to `at`, whose 64 bits would spread to all that follows
-        lane, count = place & _word(LANES - 1), _word((place | _word(LANES - 1)) + _word(1))
+        lane = place & _word(LANES - 1)
+        count = _word((place | _word(LANES - 1)) + _word(1))
         high, low = _word((bits >> _word(16)) * count), _word((bits & _word(0xFFFF)) * count)
         anywhere = _word(high + (low >> _word(16))) >> _word(16)
         jumps[_index(at)] = (anywhere & ~_word(LANES - 1)) | lane | _LAST_RESORT
@@ -106,6 +112,7 @@ def _draw_jumps(generators: np.ndarray, in_order: np.ndarray, jumps: np.ndarray)
 
 @inline
 def _take(stops: np.ndarray, places: np.ndarray, chosen: np.unsignedinteger, last: np.uint64) -> None:
+    """Use the stop at the place `chosen`: it changes places with the last free stop."""
     stop, moved = stops[chosen], stops[last]
     stops[chosen], places[moved] = moved, chosen
     stops[last], places[stop] = stop, _USED

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynadapt.core.randomness import new_state, random_share
+from dynadapt.core.kernel_random import new_state, random_share
 from dynadapt.core.tsp import MAX_DENSE_STOPS, TSP
 from dynadapt.jit import kernel
 from dynadapt.study.running.repeats import ByInstance

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynadapt.core.randomness import new_state, random_below, random_share
+from dynadapt.core.kernel_random import new_state, random_below, random_share
 from dynadapt.core.tsp import TSP
 from dynadapt.errors import InputError, require_count, require_positive
 from dynadapt.jit import kernel

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dynadapt.core.kernel_random import new_state
 from dynadapt.core.protocols import TOLERANCE
-from dynadapt.core.randomness import new_state
 from dynadapt.core.tsp import TSP
 from dynadapt.errors import require_count
 from dynadapt.jit import kernel

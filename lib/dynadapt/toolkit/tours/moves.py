@@ -6,7 +6,7 @@ A route is a plan with stop 0 appended. Its two ends never move, so column 0 of 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dynadapt.core.randomness import random_below
+from dynadapt.core.kernel_random import random_below
 from dynadapt.core.tsp import TSP
 from dynadapt.errors import PlanError
 from dynadapt.jit import kernel

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from dynadapt.core.randomness import new_state, random_below, random_share
+from dynadapt.core.kernel_random import new_state, random_below, random_share
 from dynadapt.core.tsp import MAX_DENSE_STOPS, TSP
 from dynadapt.errors import require_count, require_share
 from dynadapt.jit import kernel

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dynadapt.core.randomness import new_state
+from dynadapt.core.kernel_random import new_state
 from dynadapt.errors import InfeasibleError, InputError, PlanError, require_count, require_positive
 from dynadapt.toolkit.inventory.facts import obstacles
 from dynadapt.toolkit.inventory.plan import Deliveries

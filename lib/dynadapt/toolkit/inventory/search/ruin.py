@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynadapt.core.randomness import random_below, random_share
+from dynadapt.core.kernel_random import random_below, random_share
 from dynadapt.jit import routine, signed
 from dynadapt.toolkit.inventory.search.insertion import Table
 from dynadapt.toolkit.inventory.search.schedule import Schedule, Terms

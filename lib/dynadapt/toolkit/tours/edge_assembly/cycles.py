@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynadapt.core.randomness import random_below, random_bits
+from dynadapt.core.kernel_random import random_below, random_bits
 from dynadapt.jit import routine, signed, small_routine
 from dynadapt.toolkit.tours.edge_assembly.tours import are_linked
 from dynadapt.toolkit.tours.lin_kernighan.network import NOBODY, NODE

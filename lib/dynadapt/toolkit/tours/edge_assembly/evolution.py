@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynadapt.core.randomness import new_state
+from dynadapt.core.kernel_random import new_state
 from dynadapt.toolkit.tours.edge_assembly.crossover import breed, new_workshop
 from dynadapt.toolkit.tours.edge_assembly.founders import found
 from dynadapt.toolkit.tours.edge_assembly.graph import Graph

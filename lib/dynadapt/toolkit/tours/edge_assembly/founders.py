@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynadapt.core.randomness import random_below, random_share
+from dynadapt.core.kernel_random import random_below, random_share
 from dynadapt.jit import kernel, routine, signed, small_routine
 from dynadapt.toolkit.tours.edge_assembly.graph import ROUNDING, WIDTH, Graph
 from dynadapt.toolkit.tours.edge_assembly.tours import Tour, beside

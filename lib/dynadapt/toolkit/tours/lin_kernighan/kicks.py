@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dynadapt.core.randomness import random_below, random_share
+from dynadapt.core.kernel_random import random_below, random_share
 from dynadapt.jit import kernel, routine, signed, small_routine
 from dynadapt.toolkit.tours.lin_kernighan.descent import Search, improve_next, wake
 from dynadapt.toolkit.tours.lin_kernighan.exchanges import cost, locate, make, rank_ends

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynadapt.core.randomness import new_state
+from dynadapt.core.kernel_random import new_state
 from dynadapt.core.tsp import TSP
 from dynadapt.toolkit.tours.lin_kernighan.candidates import choose_candidates
 from dynadapt.toolkit.tours.lin_kernighan.descent import line_up, new_search

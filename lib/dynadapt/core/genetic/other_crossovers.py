@@ -7,7 +7,7 @@ crossovers that go by places get the lists without it. Each writes into `child`;
 import numpy as np
 
 from dynadapt.core.genetic.genes import CHILD, FATHER, FIRST, MOTHER, STOP_MASK, encode
-from dynadapt.core.randomness import random_below, random_bits
+from dynadapt.core.kernel_random import random_below, random_bits
 from dynadapt.jit import inline, kernel
 
 NAMES = ("pmx", "ox", "cx", "uniform_order", "erx", "alternating_edges")
@@ -24,27 +24,30 @@ def cross(
     lengths: np.ndarray,
     living: np.ndarray,
     families: np.ndarray,
-    rival: int,
+    kind: int,
     state: np.ndarray,
 ) -> None:
-    """Write the child of each row of `families` into `genes`, by the crossover NAMES[rival]."""
-    n, tours = len(edges), _tours(genes, living)
-    child, marks, coins = np.zeros(n, dtype=np.uint32), np.empty(n, dtype=np.uint32), np.empty(n, dtype=np.bool_)
+    """Write the child of each row of `families` into `genes`, by the crossover NAMES[kind]."""
+    n = len(edges)
+    tours = _tours(genes, living)
+    child = np.zeros(n, dtype=np.uint32)
+    marks = np.empty(n, dtype=np.uint32)
+    coins = np.empty(n, dtype=np.bool_)
     table = np.empty((6, n), dtype=np.uint32)
     for family in range(len(families)):
         mother, father = tours[families[family, MOTHER]], tours[families[family, FATHER]]
-        if rival in (_PMX, _OX):
+        if kind in (_PMX, _OX):
             one, other = random_below(state, n - 1), random_below(state, n - 1)
             low, high = min(one, other), max(one, other) + 1
-            if rival == _PMX:
+            if kind == _PMX:
                 partially_mapped(mother[1:], father[1:], low, high, child[1:], marks)
             else:
                 order(mother[1:], father[1:], low, high, child[1:], marks)
-        elif rival == _CX:
+        elif kind == _CX:
             cycle(mother[1:], father[1:], _toss(coins, state), child[1:], marks)
-        elif rival == _UNIFORM_ORDER:
+        elif kind == _UNIFORM_ORDER:
             uniform_order(mother[1:], father[1:], _toss(coins, state), child[1:], marks, table[0])
-        elif rival == _ERX:
+        elif kind == _ERX:
             edge_recombination(mother, father, child, marks, table, state)
         else:
             alternating_edges(mother, father, families[family, FIRST], child, marks, table, state)
@@ -68,7 +71,8 @@ def partially_mapped(
 @kernel
 def order(mother: np.ndarray, father: np.ndarray, low: int, high: int, child: np.ndarray, marks: np.ndarray) -> None:
     """OX: the mother's stretch, and from its end on, the other stops in the order that the father has from there."""
-    size, free = len(mother), high
+    size = len(mother)
+    free = high
     for place in range(size):
         marks[mother[_index(place)]] = (place < low) | (place >= high)
     for place in range(high, high + size):
@@ -83,7 +87,8 @@ def order(mother: np.ndarray, father: np.ndarray, low: int, high: int, child: np
 def cycle(mother: np.ndarray, father: np.ndarray, coins: np.ndarray, child: np.ndarray, marks: np.ndarray) -> None:
     """CX: every stop keeps a parent's place. A cycle of places is the mother's if the coin of its first is true."""
     for at in range(len(mother)):
-        marks[mother[_index(at)]], child[_index(at)] = at, 0
+        marks[mother[_index(at)]] = at
+        child[_index(at)] = 0
     for first in range(len(mother)):
         place = _index(first)
         hers = coins[place]
@@ -119,7 +124,8 @@ def edge_recombination(
     Chance settles ties and dead ends. Stop 0 is left as a parent leaves it, since on a remainder its other neighbour is
     next to home and not to the vehicle.
     """
-    n, counts, free_around = len(mother), table[4], table[5]  # rows 0 to 3 list each stop's neighbours
+    n = len(mother)
+    counts, free_around = table[4], table[5]  # rows 0 to 3 list each stop's neighbours
     counts[:] = 0
     for parent in (mother, father):
         for place in range(1, n):
@@ -133,9 +139,12 @@ def edge_recombination(
                 table[counts[other], other] = one
                 counts[other] += 1
     for stop in range(n):
-        child[_index(stop)], marks[_index(stop)], free_around[_index(stop)] = stop, stop, counts[_index(stop)]
+        child[_index(stop)] = stop
+        marks[_index(stop)] = stop
+        free_around[_index(stop)] = counts[_index(stop)]
     for place in range(1, n):
-        here, luck = child[_index(place - 1)], random_bits(state)
+        here = child[_index(place - 1)]
+        luck = random_bits(state)
         best = _index(2**63) | _index(child[_index(place + random_below(state, n - place))])
         for slot in range(counts[here]):
             stop = table[slot, here]

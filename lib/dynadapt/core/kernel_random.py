@@ -1,6 +1,7 @@
-"""The random numbers of all kernels: SplitMix64 (Steele, Lea and Flood), seeded from the caller's generator.
+"""The random numbers inside compiled kernels: SplitMix64 (Steele, Lea and Flood), seeded from the run's generator.
 
-It costs about a nanosecond where a call to NumPy's generator costs thirty, and its stream depends on no library.
+A number costs about a nanosecond, where a call to NumPy's generator costs thirty, and the sequence depends on no
+library. Each run gets its NumPy generator from `streams.py`.
 """
 
 import numpy as np
