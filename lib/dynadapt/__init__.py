@@ -51,6 +51,7 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from dynadapt.toolkit.pictures import plot as plot
     from dynadapt.toolkit.playground import Playground as Playground
     from dynadapt.toolkit.replanning import replan as replan
+    from dynadapt.toolkit.replanning.result import Replanned as Replanned
     from dynadapt.toolkit.saving import save_plan as save_plan
     from dynadapt.toolkit.tours.annealing import SimulatedAnnealing as SimulatedAnnealing
     from dynadapt.toolkit.tours.closed_tour import ClosedTourSolver as ClosedTourSolver
@@ -75,6 +76,7 @@ else:
         "Adapted": "core.adaptation",
         "adapt": "core.adaptation",
         "replan": "toolkit.replanning",
+        "Replanned": "toolkit.replanning.result",
         "BestOf": "core.best_of",
         "chance_level": "core.chance",
         "consistency": "core.consistency",

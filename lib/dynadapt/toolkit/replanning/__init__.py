@@ -5,7 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -34,6 +34,30 @@ from dynadapt.toolkit.replanning.tour import replan_tour
 from dynadapt.toolkit.sheets import clock
 
 
+@overload
+def replan(
+    problem: Any,
+    heuristic: Heuristic,
+    visited: Collection[str] | None = None,
+    *,
+    plan: Any = None,
+    N: int = 1,
+    seed: int,
+    jobs: int = 1,
+    warm: bool | None = None,
+    at: Any = None,
+    planned_for: TSP | Fleet | None = None,
+    broken: int | Iterable[int] = (),
+    interchangeable: bool = False,
+    drop: bool = False,
+    wait_until: Any = None,
+) -> Replanned: ...
+
+
+@overload  # with row numbers as `visited`, the type of the result depends on the other arguments' values
+def replan(problem: Any, heuristic: Heuristic, visited: Any, *, seed: int, **options: Any) -> Any: ...
+
+
 def replan(
     problem: Any,
     heuristic: Heuristic,
@@ -51,22 +75,84 @@ def replan(
     drop: bool = False,
     wait_until: Any = None,
 ) -> Any:
-    """Plan again from where the vehicles really are. `problem` is the day as it stands now.
+    """Plan the rest of a day again, from where the vehicles really are.
 
-    visited: the stops done so far in their order, as row numbers or, in text, as ids or names; or a mapping from each
-        to the time at which it was finished. By default those that the sheet marks done.
-    plan: a plan's file or an earlier result of `replan`, which are matched by id; or a plan in row numbers.
-    at: the time now, as in "11:30". What the plan had done by then stands.
-    planned_for: the problem whose rows `plan` counts, if that is not `problem`.
-    broken: the numbers of the vehicles that are out of service, as in the plan's file.
-    interchangeable: any vehicle may take over a delivery from the depot, as in `adapt`.
-    drop: leave out the stops that cannot be served, and name them in the result, instead of raising an error.
-    wait_until: vehicles stay at the depot until this time, while they have time in reserve. Later revisions keep it.
-        For a first plan, pass what `adapt` or a heuristic returned as `plan`, and no `at`.
-    warm: start from the current plan. By default yes if the heuristic can, but no for a TSP given just row numbers.
+    What has been driven stays as it is. The remaining stops are solved again, and new orders are fitted in.
 
-    >>> result = da.replan(da.load("stops.csv", speed=30), da.PyVRP(), plan="routes.csv", at="11:30", seed=1)
-    >>> result.routes, result.moved, result.added, result.cancelled, result.dropped
+    Parameters
+    ----------
+    problem : TSP or Fleet
+        The day as it stands now: with the new orders, and without the cancelled ones.
+    heuristic : callable
+        Solves the remainder, as in `adapt`.
+    visited : sequence or mapping, optional
+        The stops that are done, in the order in which they were visited. Give row numbers as integers, and ids or
+        names as text. A mapping gives the time at which each stop was finished. By default, the stops that the
+        sheet marks as done.
+    plan : path, Replanned or plan, optional
+        The plan that is being driven; a fleet needs one. A file or an earlier result of `replan` is matched with
+        `problem` by the ids of the stops. A plan in row numbers refers to the rows of `planned_for`.
+    N : int, default 1
+        The number of runs of the heuristic, of which the best is taken.
+    seed : int
+        The same seed gives the same result, with any number of workers.
+    jobs : int, default 1
+        The number of workers that share the N runs, or -1 for every core.
+    warm : bool, optional
+        Whether each run starts from the current plan. By default it does if the heuristic can, except for a TSP
+        that is given only row numbers.
+    at : str or float, optional
+        The time now, such as ``"11:30"``. A stop whose service had begun by then, according to the plan, counts as
+        done unless `visited` or the sheet says otherwise.
+    planned_for : TSP or Fleet, optional
+        The problem for which a plan in row numbers was made. By default `problem`.
+    broken : int or iterable of int, optional
+        The vehicles that are out of service, numbered from 1 as in the plan's file.
+    interchangeable : bool, default False
+        Whether any vehicle may take over a delivery, as in `adapt`. Otherwise a parcel stays on the vehicle that
+        left the depot with it.
+    drop : bool, default False
+        Whether to leave out the stops that cannot be served, and list them in the result, instead of raising an error.
+    wait_until : str or float, optional
+        Keep vehicles at the depot until this time, as far as they have time to spare. Later revisions keep this
+        setting. For the first plan of a day, pass what `adapt` or a heuristic returned as `plan`, and no `at`.
+
+    Returns
+    -------
+    Replanned
+        The new plan for the whole day, with the stops that were added, moved, cancelled and dropped. If the problem
+        is a TSP, `visited` and `plan` are row numbers, and no argument from `at` on is given, the result is a plain
+        `Adaptation`, which has only `plan`, `cost` and `history`.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the plan does not belong to the problem.
+    PlanError
+        If the plan is damaged, or `visited` names a stop twice.
+    InfeasibleError
+        If a stop cannot be served and `drop` is false.
+
+    Warns
+    -----
+    UserWarning
+        If a delivery may be lost or made twice, as when the row of a stop that counts as done has changed, or rows
+        are missing from the plan.
+
+    Examples
+    --------
+    The driver has been to the mill when the forge places an order:
+
+    >>> import dynadapt as da
+    >>> points = [(0, 0), (0, 3), (4, 3), (4, 0)]
+    >>> names = ["Depot", "Mill", "Pier", "Forge"]
+    >>> morning = da.TSP.from_coordinates(points[:3], ids=names[:3])
+    >>> now = da.TSP.from_coordinates(points, ids=names)
+    >>> result = da.replan(now, da.Exact(), visited=["Mill"], plan=[0, 1, 2], planned_for=morning, seed=1)
+    >>> result.routes
+    {1: ['Depot', 'Mill', 'Pier', 'Forge']}
+    >>> result.added
+    {'Forge': 1}
     """
     broken = list(broken) if isinstance(broken, Iterable) else [broken]
     news = at is not None or planned_for is not None or broken or interchangeable or drop or wait_until is not None

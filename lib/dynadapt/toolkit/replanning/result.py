@@ -12,16 +12,57 @@ from dynadapt.toolkit.plans.journeys import DONE, Journey, length
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replanned(Adaptation):
-    """`history` has the old plan and the new one. Its costs are lengths, of the whole day."""
+    """The result of `replan`: the new plan for the whole day, and how it differs from the old plan.
 
-    problem: Any  # the one that `plan` belongs to: a TSP loses the rows of its dropped stops
-    at: float | None
+    Stops are named by their ids. Vehicles are numbered from 1, as in the plan's file.
+
+    Attributes
+    ----------
+    plan
+        The new plan, with the part that has already been driven. Pass it to `save_plan`.
+    cost : float
+        The length of the whole day under the new plan.
+    history : tuple of Period
+        The old plan and the new plan, so ``history[0].cost`` is the length before replanning.
+    problem : TSP or Fleet
+        The problem to which `plan` belongs. A TSP no longer has the rows of its dropped stops.
+    routes : dict of int to list
+        For each vehicle, its depot and then the stops that it has served or will serve.
+    added : mapping of id to int
+        Each new order, with the vehicle that serves it.
+    moved : mapping of id to (int, int)
+        Each stop that was moved, with its old and its new vehicle. The two are equal if the stop only has another
+        position in its route.
+    cancelled : tuple of id
+        The stops of the old plan that are no longer served because they were cancelled.
+    dropped : mapping of id to str
+        Each stop that cannot be served, with the reason. Empty unless `replan` was given ``drop=True``.
+    at : float or None
+        The time of replanning, or None if no time was given. Clock times count minutes from midnight.
+    before, after : tuple of Journey
+        Each vehicle's timetable under the old and the new plan. A journey has the `vehicle` and its `calls`, and
+        each call has an `id`, a `status` and the times `arrival`, `service` and `departure`.
+
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> corners = [(0, 0), (0, 3), (4, 3), (4, 0)]
+    >>> problem = da.TSP.from_coordinates(corners, ids=["Depot", "Mill", "Pier", "Forge"])
+    >>> result = da.replan(problem, da.Exact(), ["Mill"], plan=[0, 1, 3, 2], seed=1)
+    >>> result.routes
+    {1: ['Depot', 'Mill', 'Pier', 'Forge']}
+    >>> result.history[0].cost, result.cost
+    (16.0, 14.0)
+    """
+
+    problem: Any
+    at: float | Any  # None where no time was given; `Any` spares callers who gave one a check for None
     before: tuple[Journey, ...]
     after: tuple[Journey, ...]
-    added: Mapping[Any, int]  # the vehicle of each new order
+    added: Mapping[Any, int]
     cancelled: tuple[Any, ...]
-    moved: Mapping[Any, tuple[int, int]]  # from and to which vehicle: the same one if only its turn has changed
-    dropped: Mapping[Any, str]  # with the reason
+    moved: Mapping[Any, tuple[int, int]]
+    dropped: Mapping[Any, str]
 
     @property
     def routes(self) -> dict[int, list[Any]]:
