@@ -4,6 +4,7 @@ import pytest
 
 from dynadapt.estimates import Estimate
 from dynadapt.study import claims
+from dynadapt.study.running import scorecard
 
 
 def test_holms_correction_on_a_worked_example():
@@ -57,3 +58,23 @@ def test_the_clock_changes_nothing_in_the_rows_that_a_seed_repeats(clocked):
 def test_a_claim_by_the_clock_is_corrected_for_the_seeded_ones_too():
     row = effects_with((1e-9, 0.5), [1e-4])[-1]
     assert row["p_corrected"] == pytest.approx(1e-4 * 2 * claims.NOTEBOOKS_WITH_CLAIMS)
+
+
+@pytest.mark.parametrize(
+    ("ours", "rival", "verdict"),
+    [
+        (9, 9.5, "within the margin, not certain"),
+        (20, 21, "outside the margin, not certain"),
+        (9, 14, "not identified"),
+    ],
+)
+def test_a_maximum_is_never_certain(ours, rival, verdict):
+    claim = claims.maximum("The greatest gain", 9, ours, 2, runs=500, rivals=[rival])
+    assert claims.judge([claim], comparable=True)[0]["verdict"] == verdict
+
+
+def test_a_run_that_is_not_comparable_shows_no_number_of_the_paper():
+    claim = claims.figure("The level", 0.364, Estimate(0.3, 0.2, 0.4, 20), 0.1)
+    assert "0.364" in scorecard.table(claims.judge([claim], comparable=True))
+    shown = scorecard.table(claims.judge([claim], comparable=False))
+    assert "0.364" not in shown and "paper" not in shown

@@ -137,7 +137,7 @@ class Experiment:
         if clocked:
             caption += " It depends on the clock, and does not repeat exactly."
         self._keep(f"tables/{name}.csv", typesetting.csv_text(table), clocked)
-        self._keep(f"tables/{name}.tex", typesetting.latex(table, caption))
+        self._keep(f"tables/{name}.tex", typesetting.latex(table, caption, name))
         self._show(f"tables/{name}", f"{typesetting.escape(caption)}\n\n{typesetting.markdown(table)}", article)
 
     def figure(self, name: str, figure: Figure, caption: str, *, article: bool = False, show: bool = True) -> None:

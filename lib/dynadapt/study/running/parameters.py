@@ -201,6 +201,10 @@ def _apply_optima(optima: Any, problems: list[Any]) -> None:
 def _heuristic(values: Mapping[str, Any], checked: Checked, is_ours: bool) -> tuple[Any, str]:
     """The heuristic and its name. In our notebooks, a GA that is named in text takes their `generations`."""
     given = values["heuristic"]
+    if is_ours and values.get("printed") and given != DEFAULT_HEURISTIC:
+        raise InputError(
+            "printed=True chooses a form of the paper's GA, so it cannot be combined with another heuristic"
+        )
     if not isinstance(given, str):
         require_heuristic(given)
         return given, name_of(given)
