@@ -1,6 +1,10 @@
 """An adapter for solvers that know only symmetric closed tours."""
 
-from collections.abc import Callable
+import copy
+import random
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +18,53 @@ from dynadapt.toolkit.tours.nearest_neighbour import NearestNeighbour
 
 MAX_STOPS = 5_000
 
+# All threads share the global generators, so only one solver at a time may use them.
+_GLOBAL_GENERATORS = threading.RLock()
+
 
 @dataclass(frozen=True)
 class ClosedTourSolver:
-    """Make a heuristic of `solve(matrix) -> tour`, which takes a symmetric matrix and returns its nodes in order.
+    """Turn a solver that knows only symmetric closed tours into a heuristic.
 
-    A remainder gets one more node and an asymmetric problem twice as many, so that the shortest closed tour is the
-    shortest plan. With `max_integer`, the solver gets whole numbers from 0 to that bound. The nodes are shuffled for
-    each run, which gives independent runs even of a solver without randomness.
+    A remainder is a path and a road matrix is asymmetric, so most TSP solvers cannot take either. This adapter gives
+    the solver a symmetric matrix whose shortest closed tour is the shortest plan. That takes one extra node for a
+    remainder, and twice the nodes for an asymmetric problem. A problem may have up to 5,000 stops.
+
+    Parameters
+    ----------
+    solve : callable
+        A function ``solve(matrix) -> tour``. It gets a symmetric NumPy matrix, and returns the row numbers in
+        visiting order. The tour may begin anywhere, and may repeat its first node at the end.
+    max_integer : int, optional
+        For a solver that needs whole numbers: the matrix is scaled and rounded to lie from 0 to this bound, which
+        must be at least 100. The cost of a plan is still measured with the problem's own distances.
+
+    Raises
+    ------
+    InputError
+        If a parameter is invalid. When called, if the problem is not a `TSP` or has too many stops.
+    PlanError
+        When called, if `solve` returns something other than a tour of all nodes.
+
+    Notes
+    -----
+    The nodes are shuffled for each run, so even a deterministic solver gives independent runs.
+
+    A seed repeats a run also if the solver draws from the global `random` or `numpy.random`. Both are seeded before
+    each call, and put back as they were after it. For that reason threads take turns at the solver, while worker
+    processes run side by side. A run cannot be repeated if the solver stops by the clock, or has an unseeded generator
+    of its own, as compiled code often does.
+
+    Examples
+    --------
+    >>> import random
+    >>> import dynadapt as da
+    >>> def shuffled(matrix):
+    ...     return random.sample(range(len(matrix)), len(matrix))
+    >>> problem = da.load("eil51")
+    >>> solver = da.ClosedTourSolver(shuffled)
+    >>> da.adapt(problem, solver, N=2, seed=1).cost == da.adapt(problem, solver, N=2, seed=1).cost
+    True
     """
 
     solve: Callable[[np.ndarray], ArrayLike]
@@ -41,14 +84,33 @@ class ClosedTourSolver:
             if self.max_integer is not None:
                 matrix = _whole_numbers(matrix, self.max_integer)
             order = rng.permutation(len(matrix))
-            tour = order[_checked(self.solve(matrix[np.ix_(order, order)]), len(matrix))]
+            with _global_generators_seeded(rng):
+                found = self.solve(matrix[np.ix_(order, order)])
+                tour = order[_checked(found, len(matrix))]
         stops = tour[tour < problem.n]
         plan = np.roll(stops, -stops.argmin())
         return min(plan, np.roll(plan[::-1], 1), key=problem.searchable.cost)
 
 
+@contextmanager
+def _global_generators_seeded(rng: np.random.Generator) -> Iterator[None]:
+    """Inside the block `random` and `numpy.random` follow `rng`. After it they are as they were before."""
+    # Drawn from a copy, so that a solver without randomness keeps the results that its seeds have always given.
+    python_seed, numpy_seed = copy.deepcopy(rng).integers(2**32, size=(2, 4), dtype=np.uint32)
+    with _GLOBAL_GENERATORS:
+        python_state = random.getstate()
+        numpy_state = np.random.get_state(legacy=False)  # noqa: NPY002
+        try:
+            random.seed(python_seed.astype("<u4").tobytes())
+            np.random.seed(numpy_seed)  # noqa: NPY002
+            yield
+        finally:
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002
+
+
 def _some_length(problem: TSP, rng: np.random.Generator) -> float:
-    """Of a quick plan, if possible one that can be driven: a stand-in would cost whole numbers their precision."""
+    """The length of a quick plan. It avoids closed legs if it can, since their huge lengths would spoil the scaling."""
     plan = NearestNeighbour(greed=1)(problem, rng)
     return problem.searchable.cost(plan if problem.cost(plan) < np.inf else LocalSearch()(problem, rng, plan))
 
