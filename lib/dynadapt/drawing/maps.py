@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -17,7 +18,7 @@ from dynadapt.core.metrics import GEOGRAPHIC
 from dynadapt.core.tsp import TSP
 from dynadapt.drawing import look
 from dynadapt.drawing.captions import Captions
-from dynadapt.errors import InputError, require_count
+from dynadapt.errors import InputError, require_count, require_loaded
 
 MAX_NAMED_STOPS = 60  # beyond this, only visiting numbers
 MAX_CAPTIONED_STOPS = 250
@@ -38,14 +39,39 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 END: dict[str, Any] = {**_MARK, "marker": "D", "markersize": 11, "markerfacecolor": "white", "zorder": 3.2}
 _NUMBER: dict[str, Any] = {**_MARK, "marker": "o", "markersize": 8, "markerfacecolor": "white"}
+_BELOW: dict[str, Any] = {"loc": "outside lower center", "columnspacing": 1.4}
 
 
-def route_figure(problem: TSP, plan: ArrayLike) -> Figure:
-    figure, (ax,) = look.new_figure(panel=(7.2, 6.0))
-    draw_route(ax, problem, plan)
-    marks = ["depot", *["vehicle"] * problem.is_remainder, *["end"] * (not problem.returns)]
-    add_legend(figure, marks + ["visiting order"] * (problem.n <= MAX_CAPTIONED_STOPS))
-    return figure
+class Panel:
+    """Where a picture of one panel is drawn: on the reader's axes, or else on a new figure of `size` inches."""
+
+    def __init__(self, ax: Axes | None, size: tuple[float, float]) -> None:
+        self.is_readers = ax is not None
+        self.ax: Axes = look.new_figure(panel=size)[1][0] if ax is None else ax
+
+    def finish(self, handles: Sequence[Artist], **beside: Any) -> Figure:
+        """Add the legend and return the figure. `beside` places the legend in a figure of our own."""
+        figure = self.ax.figure.figure  # the axes may lie in a subfigure
+        assert isinstance(figure, Figure)
+        if self.is_readers:  # the rest of that figure is not ours to draw on
+            self.ax.legend(handles=handles, loc="best", fontsize="x-small", ncols=1 + len(handles) // 14)
+            self.ax.title.set(parse_math=False, usetex=False)
+        else:
+            figure.legend(handles=handles, **beside)
+        return figure
+
+
+def route_figure(problem: TSP, plan: ArrayLike, ax: Axes | None = None) -> Figure:
+    panel = Panel(ax, (7.2, 6.0))
+    draw_route(panel.ax, problem, plan)
+    shown = {
+        "depot": True,
+        "vehicle": problem.is_remainder,
+        "end": not problem.returns,
+        "visiting order": problem.n <= MAX_CAPTIONED_STOPS,
+    }
+    handles = [legend_entry(kind) for kind in shown if shown[kind]]
+    return panel.finish(handles, ncols=len(handles), **_BELOW)
 
 
 def periods_figure(problem: TSP, history: Sequence[Period]) -> Figure:
@@ -74,8 +100,9 @@ def period_figure(problem: TSP, history: Sequence[Period], t: int) -> Figure:
 
 def draw_route(ax: Axes, problem: TSP, plan: ArrayLike) -> None:
     """The route, with an arrow on its first leg and visiting numbers and names where they fit."""
+    require_map(problem)
+    legs = _legs(problem, plan)  # first, so that an invalid plan leaves the axes empty
     places = draw_stops(ax, problem)
-    legs = _legs(problem, plan)
     _draw_legs(ax, places, legs, label="route", color=look.BLUE, linewidth=1.4)
     origin, end = places[legs[0]]
     if problem.n <= MAX_DOTTED_STOPS and (origin != end).any():
@@ -115,6 +142,7 @@ def draw_changes(ax: Axes, places: np.ndarray, legs: np.ndarray, formerly: np.nd
 
 def require_map(problem: object) -> None:
     """Raise `InputError` unless the problem can be drawn, so that a caller can ask before it solves."""
+    require_loaded(problem)
     if not isinstance(problem, TSP):
         raise InputError(f"problem must be a TSP to be drawn as one route, not a {type(problem).__name__}")
     if problem.coordinates is None:
@@ -132,7 +160,7 @@ def draw_stops(ax: Axes, problem: TSP) -> np.ndarray:
         places = _set_up_globe(ax, *places.T)
     else:
         ax.set(xlabel="x", ylabel="y")
-        ax.set_aspect("equal", adjustable="datalim")
+        _set_aspect(ax, 1.0)
     ax.update_datalim(places)
     ax.margins(0.07)
     ax.locator_params(nbins=5)
@@ -152,8 +180,14 @@ def _set_up_globe(ax: Axes, latitude: np.ndarray, longitude: np.ndarray) -> np.n
         ax.ticklabel_format(useOffset=False)
     middle = math.radians((latitude.min() + latitude.max()) / 2)
     ax.set(xlabel="longitude (°)", ylabel="latitude (°)")
-    ax.set_aspect(1 / max(math.cos(middle), 0.05), adjustable="datalim")
+    _set_aspect(ax, 1 / max(math.cos(middle), 0.05))
     return np.column_stack([longitude, latitude])
+
+
+def _set_aspect(ax: Axes, aspect: float) -> None:
+    # Matplotlib cannot widen the limits of a panel that shares both of its axes with others.
+    shares_both = ax in ax.get_shared_x_axes() and ax in ax.get_shared_y_axes()
+    ax.set_aspect(aspect, adjustable="box" if shares_both else "datalim")
 
 
 def _legs(problem: TSP, plan: ArrayLike) -> np.ndarray:
@@ -195,7 +229,7 @@ def draw_names(ax: Axes, problem: TSP, places: np.ndarray, routes: Sequence[tupl
 
 def add_legend(figure: Figure, kinds: list[str]) -> None:
     handles = [legend_entry(kind) for kind in kinds]
-    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), columnspacing=1.4)
+    figure.legend(handles=handles, ncols=len(handles), **_BELOW)
 
 
 def legend_entry(kind: str) -> Line2D:

@@ -1,5 +1,6 @@
 """Fig. 7.1 for what `consistency` returned. It does without seaborn, since it is redrawn while a reader waits."""
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -8,9 +9,10 @@ from dynadapt.core.consistency import Consistency
 from dynadapt.drawing import look, maps
 
 
-def survival_figure(report: Consistency, adapted: Consistency | None = None) -> Figure:
+def survival_figure(report: Consistency, adapted: Consistency | None = None, ax: Axes | None = None) -> Figure:
     """The share of checks without a violation after each period, beside chance."""
-    figure, (ax,) = look.new_figure(panel=(6.4, 4.8))
+    panel = maps.Panel(ax, (6.4, 4.8))
+    ax = panel.ax
     curves = [("the heuristic", report, look.BLUE, "-"), ("adapted", adapted, look.VERMILION, "--")]
     for label, shown, colour, line in curves:
         if shown is not None:
@@ -27,5 +29,4 @@ def survival_figure(report: Consistency, adapted: Consistency | None = None) -> 
     ax.set(xlabel="period t", ylabel="share of checks without a violation so far", ylim=(0, 1.03))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.grid(True)
-    figure.legend(loc="outside lower center", ncols=2)
-    return figure
+    return panel.finish(ax.get_legend_handles_labels()[0], loc="outside lower center", ncols=2)

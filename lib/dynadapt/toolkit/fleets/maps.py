@@ -24,9 +24,10 @@ _COLOURS = look.PALETTE[:-1]  # a yellow line is hard to see on white
 _STYLES = list(product(["solid", "dashed", "dotted", "dashdot"], _COLOURS))
 
 
-def route_figure(problem: Fleet, plan: Any) -> Figure:
+def route_figure(problem: Fleet, plan: Any, ax: Axes | None = None) -> Figure:
     """Each vehicle's route with an arrow on its first leg, visiting numbers and names where they fit, and a legend."""
-    figure, (ax,) = look.new_figure(panel=(9.4, 6.0))
+    panel = maps.Panel(ax, (9.4, 6.0))
+    ax = panel.ax
     places = draw_places(ax, problem)
     trips = list(problem.trips(problem.check(plan)).values())
     lines, routes = [], []
@@ -47,8 +48,7 @@ def route_figure(problem: Fleet, plan: Any) -> Figure:
         lines[len(_STYLES) :] = [Line2D([], [], linestyle="none", label=f"and {len(lines) - len(_STYLES)} more")]
     numbered = len(problem.ids) <= maps.MAX_CAPTIONED_STOPS
     marks = map(maps.legend_entry, ["depot", *["end"] * bool(_ends(problem)), *["visiting order"] * numbered])
-    figure.legend(handles=[*marks, *lines], loc="outside right upper", fontsize=8)
-    return figure
+    return panel.finish([*marks, *lines], loc="outside right upper", fontsize=8)
 
 
 def _about(problem: Fleet, number: int, trip: Trip) -> str:

@@ -38,13 +38,13 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def replan_figure(problem: TSP | Fleet, result: Replanned) -> Figure:
-    figure, (ax,) = look.new_figure(panel=(9.4, 6.4))
+def replan_figure(problem: TSP | Fleet, result: Replanned, ax: Axes | None = None) -> Figure:
+    panel = maps.Panel(ax, (9.4, 6.4))
+    ax = panel.ax
     drawn = _draw(ax, problem, result, captions=True)
     ax.set_title(f"{maps.short_label(problem.name, 40)}{_when(result, ' at ')}: {_lengths(problem, result)}")
     vehicles = [_entry(result, journey) for journey in result.after[:MAX_LISTED] if isinstance(problem, Fleet)]
-    figure.legend(handles=_handles(drawn) + vehicles, loc="outside right upper", fontsize=8)
-    return figure
+    return panel.finish(_handles(drawn) + vehicles, loc="outside right upper", fontsize=8)
 
 
 def day_figure(problem: Fleet, results: Sequence[Replanned]) -> Figure:
