@@ -1,163 +1,213 @@
-"""Open a bundled instance or a file, whose content tells its format."""
+"""`load` and `load_plan`. The readers are imported only when needed, since a bundled instance needs none of them."""
 
+from __future__ import annotations
+
+import functools
+import inspect
 import os
-import re
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
-import numpy as np
+from dynadapt.core.protocols import Problem
+from dynadapt.errors import InputError, require_choice, require_positive
+from dynadapt.formats import bundled
+from dynadapt.toolkit.loaded import LoadedPlan, LoadedProblem
 
-from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError
-from dynadapt.formats import bundled, keywords, tours, tsplib
-from dynadapt.formats.labels import place_of
-from dynadapt.formats.limits import MAX_MATRIX_STOPS, require_within
-from dynadapt.formats.tables import Table, csv_tables
-from dynadapt.formats.text import as_path, decode, is_markup, read_bytes
-from dynadapt.resources import DATA
-from dynadapt.toolkit.fleets import files as fleet_files
-from dynadapt.toolkit.fleets.problem import Fleet
-from dynadapt.toolkit.inventory import deliveries, dimacs
-from dynadapt.toolkit.inventory.problem import Inventory
-from dynadapt.toolkit.plans import reading, record
-from dynadapt.toolkit.roads.matching import roads_for
-from dynadapt.toolkit.sheets import constraints, finding, frames, workbooks
-from dynadapt.toolkit.sheets.options import Options
-from dynadapt.toolkit.sheets.stops import Stops
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
 
-_ROAD_OPTIONS = ("distances", "times", "distance_unit", "time_unit")
-_SHEET_OPTIONS = ("depot", "end", "decimal", "columns", "capacity", "vehicles", "speed", *_ROAD_OPTIONS)
+# An editor shows the type. `Any` lets `load(path, **options)` pass a type checker with a dictionary of mixed values.
+Option: TypeAlias = Value | None | Any
+FilePath: TypeAlias = str | os.PathLike[str]
 
 
-def load(source: Any, **options: Any) -> Any:
-    """The `TSP`, `Fleet` or `Inventory` for a bundled name, a path, a DataFrame or a problem of tsplib95.
+def _refusing_unknown_options(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Options also come from a notebook's parameters, so a misspelt one gets an `InputError` that lists the others."""
+    source, *options = inspect.signature(function).parameters
 
-    >>> load("eil51").n
-    51
-    >>> load("stops.csv", times="seconds.csv", time_unit="s", capacity=20, end="anywhere")  # doctest: +SKIP
+    @functools.wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        for name in keywords:
+            if name != source:
+                require_choice("an option of load", name, options)
+        return function(*arguments, **keywords)
 
-    The options are depot, end, capacity, vehicles, speed, distances, times, distance_unit, time_unit, drop, columns,
-    sheet, encoding, decimal and metric: see docs/inputs.md. A problem that is already loaded is returned as it is.
-    With `plan`, a plan's sheet, options that are left out are those with which that plan was made.
+    return checked
+
+
+@_refusing_unknown_options
+def load(
+    source: FilePath | Any,
+    *,
+    depot: Option[str | int | Sequence[str | int]] = None,
+    end: Option[Literal["anywhere"] | str | int] = None,
+    capacity: Option[float] = None,
+    vehicles: Option[int] = None,
+    speed: Option[float] = None,
+    distances: Option[FilePath] = None,
+    times: Option[FilePath] = None,
+    distance_unit: Option[Literal["m", "km", "mi"]] = None,
+    time_unit: Option[Literal["s", "min", "h"]] = None,
+    drop: Option[bool] = False,
+    columns: Option[Mapping[str, str | None]] = None,
+    sheet: Option[str] = None,
+    encoding: Option[str] = None,
+    decimal: Option[Literal[".", ","]] = None,
+    metric: Option[str] = None,
+    plan: Option[FilePath] = None,
+    optimum: Option[float] = None,
+) -> LoadedProblem | Any:
+    """Load a routing problem from a bundled instance, a file or a DataFrame.
+
+    The content of a file tells its format, and any file may be gzipped. The manual's page "Input and output" describes
+    the formats. An option that would have no effect on the source is refused.
+
+    Parameters
+    ----------
+    source : str, path, DataFrame or problem
+        The name of a bundled instance, such as ``"eil51"``; the path of a benchmark file, a CSV file or a workbook;
+        a pandas DataFrame of stops or distances; or a problem of tsplib95. A problem that is already loaded is
+        returned as it is.
+    depot : str, int or list of them, optional
+        The id or name of the depot. A sheet of stops may have several. By default the depots are the rows that are
+        marked as such, or else the first row.
+    end : str or int, optional
+        The id or name of the stop where routes end, or ``"anywhere"``. By default they return to the depot.
+    capacity : float, optional
+        The load that each vehicle can carry. It makes a sheet of stops a `Fleet`, as `vehicles` and `speed` do.
+    vehicles : int, optional
+        The most vehicles that may leave each depot. By default there are enough if `capacity` is set, and else one.
+    speed : float, optional
+        In km/h, or in units of x and y per hour. Time windows given as times of day need `speed` or `times`.
+    distances : path, DataFrame, array or dict, optional
+        Road distances between the stops of a sheet, in place of straight lines: a matrix, a list of legs or the
+        saved reply of a router such as OSRM.
+    times : path, DataFrame, array or dict, optional
+        Travel times, in the same forms. Without `distances`, plans minimise the time on the road.
+    distance_unit : {"m", "km", "mi"}, optional
+        The unit of `distances`, if that table does not state it.
+    time_unit : {"s", "min", "h"}, optional
+        The unit of `times`, if that table does not state it. The default is minutes.
+    drop : bool, default False
+        Accept stops whose demand exceeds the capacity, so that ``replan(..., drop=True)`` can leave them out.
+    columns : dict, optional
+        The header of the column for each role that is not recognised by itself, as in ``{"x": "East"}``.
+        The value None means that no column has that role.
+    sheet : str, optional
+        The name of the worksheet to read. By default it is the first visible one that holds stops.
+    encoding : str, optional
+        The text encoding, such as ``"cp1250"``. By default Unicode is detected, and anything else is guessed.
+    decimal : {".", ","}, optional
+        The decimal mark, for a file in which ``1,234`` could be read either way.
+    metric : str, optional
+        The rule for distances, in place of the one in a benchmark file. ``"EUCLIDEAN"`` turns rounding off.
+    plan : path, optional
+        The sheet of an earlier plan. Options that you leave out are set to those with which that plan was made.
+    optimum : float, optional
+        The cost of an optimal plan, against which gaps are measured. By default a bundled instance has its published
+        optimum, and a file such as ``ch150.tsp`` has the length of ``ch150.opt.tour``, if that lies beside it.
+        Neither default applies with `end`, `metric`, `distances` or `times`, which change the problem.
+
+    Returns
+    -------
+    TSP, Fleet or Inventory
+        Whichever kind the source describes. A type checker allows the attributes of all three.
+
+    Raises
+    ------
+    InputError
+        If the source or an option cannot be used. The message names the file, the line and the cause.
+
+    Warns
+    -----
+    UserWarning
+        If the file was read under an assumption that you may want to check, or if the ``.opt.tour`` beside it was
+        left unused because it is damaged or does not fit the instance.
+
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> problem = da.load("eil51")
+    >>> problem.n, problem.optimum
+    (51, 426.0)
+
+    A sheet of stops with a capacity is a fleet problem:
+
+    >>> with open("stops.csv", "w") as file:
+    ...     print("name,x,y,demand", "Depot,0,0,0", "Mill,3,4,6", "Dock,6,0,5", sep="\\n", file=file)
+    >>> da.load("stops.csv", capacity=10)
+    Fleet('stops', 2 stops, 1 depot(s), EUCLIDEAN)
     """
-    settings = Options.of(record.completed(options))
-    if frames.recognise(source):
-        settings.allow_only(*_SHEET_OPTIONS, source="the DataFrame", kind="a DataFrame")
-        return _from_tables([frames.table(source)], "stops", settings)
-    if hasattr(source, "cut") and hasattr(source, "cost"):
-        settings.allow_only(source=source.name, kind="a problem that is already loaded")
-        return source
-    if any(kind.__module__ == "tsplib95.models" for kind in type(source).__mro__):
-        return _from_tsplib95(source, settings)
-    optima = bundled.optima()
-    if isinstance(source, str) and source in optima:
-        problem = _read(bundled.path(source), settings)
-        return replace(problem, optimum=None if settings.metric or not problem.returns else optima[source])
-    path, examples = as_path(source), {path.stem: path for path in sorted(DATA.glob("examples/*.csv"))}
-    if isinstance(source, str) and source in examples and not path.is_file():
-        return _read(examples[source], settings)
-    if not os.path.lexists(path):
-        known = ", ".join([*optima, *examples])
-        raise InputError(f"{source}: no such file, and not one of the bundled instances {known}")
-    problem = _read(path, settings)
-    beside = [given for given in (settings.distances, settings.times) if isinstance(given, str | os.PathLike)]
-    paths = {"path": os.path.realpath(path), "other_paths": [os.path.realpath(as_path(given)) for given in beside]}
-    return replace(problem, source={**problem.source, **paths})
+    options = {
+        "depot": depot,
+        "end": end,
+        "capacity": capacity,
+        "vehicles": vehicles,
+        "speed": speed,
+        "distances": distances,
+        "times": times,
+        "distance_unit": distance_unit,
+        "time_unit": time_unit,
+        "drop": drop or None,
+        "columns": columns,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "metric": metric,
+        "plan": plan,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    if optimum is not None:
+        require_positive("optimum", optimum)
+    if bundled.has(source) and not given:
+        problem = bundled.load(str(source))
+    else:
+        from dynadapt.toolkit.problem_files import read_problem
+
+        problem = read_problem(source, given, find_optimum=optimum is None)
+    return problem if optimum is None else _with_optimum(problem, float(optimum))
 
 
-def load_plan(path: str | Path, problem: TSP | Fleet | Inventory, *, encoding: str | None = None) -> Any:
-    """The plan in a TSPLIB tour or a sheet in visiting order; for a fleet, in such a sheet or a VRPLIB solution."""
-    if not isinstance(problem, TSP | Fleet | Inventory):
-        raise InputError(f"load_plan takes a path and then the problem that load gives, not {problem!r:.60}")
-    data = read_bytes(path := as_path(path))
-    sheets: Any = deliveries if isinstance(problem, Inventory) else reading
-    if workbooks.recognise(data):
-        return sheets.read(workbooks.tables(data, path), problem)
-    text = decode(data, path, encoding)
-    if re.match(r'\s*(\[\s*)?\{\s*"', text):
-        raise InputError(f"{path}: a plan is not read from JSON; give the sheet or the solution file that --out writes")
-    if _suffix(path) in (".csv", ".tsv") and re.match(r"\W*[^\W\d]", text):
-        return sheets.read(csv_tables(text, path), problem)
-    if isinstance(problem, Inventory):
-        return dimacs.read_plan(text, path, problem)
-    return fleet_files.read_plan(text, path, problem) if isinstance(problem, Fleet) else tours.read(text, path, problem)
+def _with_optimum(problem: Any, optimum: float) -> Any:
+    if not is_dataclass(type(problem)) or "optimum" not in {field.name for field in fields(problem)}:
+        raise InputError(f"optimum does not apply to a {type(problem).__name__}: give that class an attribute optimum")
+    return replace(problem, optimum=optimum)
 
 
-def _suffix(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix
+def load_plan(path: FilePath, problem: Problem, *, encoding: str | None = None) -> LoadedPlan | Any:
+    """Read a plan from a file that `save_plan` or another program wrote.
 
+    Parameters
+    ----------
+    path : str or path
+        A CSV file or workbook with the stops in visiting order. For a `TSP` it may also be a TSPLIB tour or a bare
+        list of nodes, for a `Fleet` a VRPLIB solution, and for an `Inventory` a DIMACS solution.
+    problem : TSP, Fleet or Inventory
+        The problem to which the plan belongs.
+    encoding : str, optional
+        The text encoding, as for `load`.
 
-def _read(path: Path, options: Options) -> Any:
-    name = Path(path.name.removesuffix(".gz")).stem
-    data = read_bytes(path)
-    if workbooks.recognise(data):
-        options.allow_only(*_SHEET_OPTIONS, "sheet", source=path, kind="a workbook")
-        return _from_tables(workbooks.tables(data, path, options.sheet), name, options)
-    text = decode(data, path, options.encoding)
-    del data
-    # A sheet's title may say anything, keywords too.
-    if _suffix(path) not in (".csv", ".tsv") and (problem := _from_benchmark(text, path, name, options)):
-        return problem
-    if is_markup(text):
-        is_reply = re.search('"(durations|distances|times|sources_to_targets)"', text)
-        hint = "; a router's table goes beside them, as times or distances" * bool(is_reply)
-        raise InputError(
-            f"{path}: JSON, XML and HTML are not read; save the stops as CSV or as an Excel workbook{hint}"
-        )
-    options.allow_only(*_SHEET_OPTIONS, "encoding", source=path, kind="a CSV file")
-    return _from_tables(csv_tables(text, path), name, options)
+    Returns
+    -------
+    plan
+        An array of stops for a `TSP`, a `FleetPlan` for a `Fleet`, and a tuple of days for an `Inventory`.
 
+    Raises
+    ------
+    InputError
+        If the file cannot be read.
+    PlanError
+        If it does not hold a plan for this problem, for example because a stop is missing.
 
-def _from_benchmark(text: str, path: str | Path, name: str, options: Options) -> TSP | Fleet | Inventory | None:
-    common = ("encoding", "decimal", "metric")
-    if dimacs.recognise(text):
-        options.allow_only(*common, source=path, kind="a DIMACS inventory file")
-        return dimacs.read(text, path, decimal=options.decimal, metric=options.metric)
-    if kind := fleet_files.recognise(text):
-        options.allow_only(*common, "end", source=path, kind=f"a {kind} file")
-        routes = fleet_files.read(kind, text, path, decimal=options.decimal, metric=options.metric)
-        return constraints.ending_at(options.end, routes, path)
-    if not keywords.recognise(text):
-        return None
-    options.allow_only(*common, "depot", "end", source=path, kind="a TSPLIB file")
-    problem = tsplib.measured_by(options.metric, tsplib.read(text, path, name, options.decimal), path)
-    tsplib.note_rounding(problem, path)
-    return _routed(problem, options if options.depots else replace(options, depot=tsplib.depot(text, path)), path)
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> square = da.TSP.from_coordinates([(0, 0), (1, 1), (0, 1), (1, 0)])
+    >>> da.save_plan("square.tour", square, [0, 2, 1, 3])
+    >>> da.load_plan("square.tour", square).tolist()
+    [0, 2, 1, 3]
+    """
+    from dynadapt.toolkit.problem_files import read_plan
 
-
-def _from_tsplib95(problem: Any, options: Options) -> TSP | Fleet | Inventory:
-    name, where = problem.name or "instance", "tsplib95's problem"
-    if problem.is_special():  # the distances are a function of the user's
-        options.allow_only("depot", "end", source=where, kind="special distances")
-        nodes = list(problem.get_nodes())
-        require_within(len(nodes), MAX_MATRIX_STOPS, "stops for a matrix", where)
-        matrix = [[problem.get_weight(origin, end) for end in nodes] for origin in nodes]
-        return _routed(TSP.from_matrix(matrix, name=name, ids=nodes), options, where)
-    if found := _from_benchmark(problem.render(), where, name, options):
-        return found
-    raise InputError(f"{where} has no nodes")
-
-
-def _from_tables(tables: list[Table], name: str, options: Options) -> TSP | Fleet:
-    found = finding.read(tables, name, options)
-    if isinstance(found, Stops):
-        return constraints.problem_of(found, name, roads_for(found, options), options)
-    return _routed(found, options, tables[0].origin)
-
-
-def _routed(problem: TSP, options: Options, where: object) -> TSP | Fleet:
-    """The tour of a matrix or a TSPLIB file, from the chosen depot to the chosen end."""
-    if len(options.depots) > 1:
-        raise InputError(f"{where}: several depots need a sheet of stops, with this file as its distances")
-    for depot in options.depots:
-        first = place_of("depot", depot, where, problem.ids.tolist())
-        places = [first, *range(first), *range(first + 1, problem.n)]
-        coordinates = None if problem.coordinates is None else problem.coordinates[places]
-        matrix = None if problem.matrix is None else problem.matrix[np.ix_(places, places)]
-        for array in (coordinates, matrix):
-            if array is not None:
-                array.flags.writeable = False
-        source = {**problem.source, "places": places}
-        problem = replace(problem, ids=problem.ids[places], coordinates=coordinates, matrix=matrix, source=source)
-    return constraints.ending_at(options.end, problem, where)
+    return read_plan(path, problem, encoding)
