@@ -26,10 +26,13 @@ __version__ = "0.3.0"
 moved.keep_old_paths()
 
 if TYPE_CHECKING:  # what editors and type checkers see
+    from dynadapt.core.adaptation import Adaptation as Adaptation
     from dynadapt.core.adaptation import Adapted as Adapted
+    from dynadapt.core.adaptation import Period as Period
     from dynadapt.core.adaptation import adapt as adapt
     from dynadapt.core.best_of import BestOf as BestOf
     from dynadapt.core.chance import chance_level as chance_level
+    from dynadapt.core.consistency import Consistency as Consistency
     from dynadapt.core.consistency import consistency as consistency
     from dynadapt.core.genetic import GeneticAlgorithm as GeneticAlgorithm
     from dynadapt.core.protocols import Cut as Cut
@@ -74,11 +77,14 @@ else:
         "Heuristic": "core.protocols",
         "Problem": "core.protocols",
         "Adapted": "core.adaptation",
+        "Adaptation": "core.adaptation",
+        "Period": "core.adaptation",
         "adapt": "core.adaptation",
         "replan": "toolkit.replanning",
         "Replanned": "toolkit.replanning.result",
         "BestOf": "core.best_of",
         "chance_level": "core.chance",
+        "Consistency": "core.consistency",
         "consistency": "core.consistency",
         "TSP": "core.tsp",
         "Fleet": "toolkit.fleets.problem",

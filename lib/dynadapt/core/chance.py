@@ -1,8 +1,9 @@
-"""The chance level of conH: what a heuristic scores that forgets its own plan, however good its tours are.
+"""The chance level of conH: what a memoryless heuristic scores, however good its tours are.
 
-The model takes the periods' lengths as independent and normal with equal variance. Less its mean, a plan's remainder
-with `left` periods to go is then a random walk after `left` steps, and its challenger is an independent copy of that.
-Notebook 19_chance says when this fits, and proves bounds that need no model.
+A heuristic is memoryless if the rest of its plan is no better and no worse than a fresh run on the remainder. The model
+takes the lengths of the periods to be independent and normal, with equal variance. With `left` periods to go, the rest
+of the plan then differs from its mean length by a random walk of `left` steps, and so does the challenger's solution,
+independently. Notebook 19_chance says when this model fits, and proves bounds that need no model.
 """
 
 import math
@@ -13,8 +14,9 @@ from scipy.special import ndtr
 from dynadapt.errors import require_count
 
 MAX_PERIODS = 100_000
-# In standard deviations. Sums over such a grid give integrals of normal curves to about ten digits.
-_SPACING, _REACH = 0.5, 8
+# The grid, in standard deviations. Sums over such a grid give integrals of normal curves to about ten digits.
+_SPACING = 0.5
+_REACH = 8
 
 
 def chance_curve(T: int) -> np.ndarray:
@@ -32,10 +34,31 @@ def chance_curve(T: int) -> np.ndarray:
 
 
 def chance_level(T: int) -> float:
-    """conH of a memoryless heuristic without ties that is its own challenger, by the normal model.
+    """Compute the conH that a heuristic gets by luck alone, as a scale for a measured level.
 
-    >>> round(chance_level(5), 3)
-    0.154
+    This is the level of a heuristic whose plan is no better on a remainder than a fresh run, if it is its own
+    challenger and there are no ties. It comes from a model with normally distributed lengths, and is not in the paper.
+
+    Parameters
+    ----------
+    T : int
+        The number of periods.
+
+    Returns
+    -------
+    float
+        The level, from 0 to 1. It falls as T grows, because each period is another chance to be beaten.
+
+    Raises
+    ------
+    InputError
+        If ``T`` is not a whole number from 1 to 100,000.
+
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> round(da.chance_level(2), 3), round(da.chance_level(5), 3)
+    (0.5, 0.154)
     """
     return float(chance_curve(T)[-1])
 

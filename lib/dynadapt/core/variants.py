@@ -1,9 +1,14 @@
-"""Three choices that §6 fixes, set free: who makes the first plan, when it is revised, and how far ahead."""
+"""Our options for choices that §6 fixes.
+
+They say which heuristic makes the first plan, when the plan is revised, with how many runs, and how far ahead.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from dynadapt.core.protocols import Cut, Heuristic, Plan, Problem, require_heuristic, visited_after
 from dynadapt.errors import InputError, require_count, require_share
@@ -11,7 +16,7 @@ from dynadapt.errors import InputError, require_count, require_share
 
 @dataclass(frozen=True)
 class Variant:
-    """The arguments of `adapt` by these names. None is the paper's choice."""
+    """The arguments of `adapt` that have these names. None stands for the paper's choice."""
 
     horizon: int | None = None
     first: Heuristic | None = None
@@ -26,8 +31,9 @@ class Variant:
             object.__setattr__(self, "at", _rising_shares(self.at))
 
     def require_fit(self, problem: Problem | None, T: int | None) -> None:
+        """Refuse options that do not go with the problem, or with a T that the caller gave."""
         if self.at is not None and T is not None:
-            raise InputError(f"at says when to revise in place of T: leave out T={T}")
+            raise InputError(f"at is given in place of T, to say when to plan again: leave out T={T}")
         if self.horizon is not None and problem is not None and not hasattr(problem, "window"):
             raise InputError(
                 f"horizon needs one route, on which the next stops lie between two fixed ends. {problem.name} is "
@@ -36,6 +42,28 @@ class Variant:
 
     def at_departure(self, heuristic: Heuristic) -> Heuristic:
         return heuristic if self.first is None else self.first
+
+    def period_count(self, T: int) -> int:
+        return T if self.at is None else len(self.at) + 1
+
+    def runs_by_period(self, N: int | Sequence[int], T: int) -> tuple[int, ...]:
+        """The number of runs at departure and at each revision, from one number for all or a list of them."""
+        count = self.period_count(T)
+        if not isinstance(N, Iterable):
+            require_count("N", N)
+            return (int(N),) * count
+        if isinstance(N, str | bytes) or not isinstance(N, Sequence) and np.ndim(N) != 1:
+            raise InputError(f"N must be a whole number, or a list of them such as [20, 10, 5], not {N!r}")
+        runs = list(N)
+        for number in runs:
+            require_count("each number in N", number)
+        if len(runs) != count:
+            cause = f"T={T}" if self.at is None else f"at={list(self.at)}"
+            raise InputError(
+                f"N has {len(runs)} number(s), but {cause} needs {count}: "
+                f"one for the departure, and one for each of the {count - 1} time(s) that the plan is revised"
+            )
+        return tuple(map(int, runs))
 
     def revisions(self, n: int, T: int) -> list[int]:
         """How many of the n stops are done at each revision."""
@@ -48,7 +76,7 @@ class Variant:
 
 
 def shares_in(text: str) -> list[float]:
-    """`at` as a person types it: "0.05, 0.2" or "5%, 20%"."""
+    """Read `at` as a person types it: "0.05, 0.2" or "5%, 20%"."""
     try:
         words = text.strip(" []").replace(",", " ").split()
         return [float(word[:-1]) / 100 if word.endswith("%") else float(word) for word in words]
@@ -56,7 +84,7 @@ def shares_in(text: str) -> list[float]:
         raise InputError(f"at must be shares of the route, such as 0.05,0.2,0.5, not {text!r}") from None
 
 
-def _rising_shares(at: Any) -> tuple[float, ...]:
+def _rising_shares(at: object) -> tuple[float, ...]:
     if isinstance(at, str) or not isinstance(at, Iterable):
         raise InputError(f"at must be a list of shares of the route, such as [0.05, 0.2, 0.5], not {at!r}")
     shares = list(at)
