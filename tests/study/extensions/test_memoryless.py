@@ -104,3 +104,9 @@ def test_the_papers_figures_stand_at_the_gaps_of_its_mean_lengths():
 def test_too_many_stops_to_list_are_refused():
     with pytest.raises(da.InputError, match="tiny_stops must be at most 10"):
         memoryless.enumerated(da.load("eil51"), 5)
+
+
+def test_two_heuristics_of_one_name_keep_their_own_gaps_to_the_one_best_known_length():
+    same = {"heuristic": "greedy", "instance": "a", "run": 0, "period": 0, "ties": 0}
+    checks = pd.DataFrame([{**same, "kind": "under study", "cost": 150}, {**same, "kind": "construction", "cost": 120}])
+    assert memoryless.levels(checks, {"a": 100}, T=5)["gap_percent"].tolist() == pytest.approx([50, 20])
