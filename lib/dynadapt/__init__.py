@@ -45,6 +45,7 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from dynadapt.errors import PlanError as PlanError
     from dynadapt.study.experiment import Experiment as Experiment
     from dynadapt.study.running.repeats import Each as Each
+    from dynadapt.toolkit.fleets.plan import FleetPlan as FleetPlan
     from dynadapt.toolkit.fleets.problem import Fleet as Fleet
     from dynadapt.toolkit.fleets.pyvrp import PyVRP as PyVRP
     from dynadapt.toolkit.inventory.problem import Inventory as Inventory
@@ -88,6 +89,7 @@ else:
         "consistency": "core.consistency",
         "TSP": "core.tsp",
         "Fleet": "toolkit.fleets.problem",
+        "FleetPlan": "toolkit.fleets.plan",
         "Inventory": "toolkit.inventory.problem",
         "ClosedTourSolver": "toolkit.tours.closed_tour",
         "EdgeAssembly": "toolkit.tours.edge_assembly",

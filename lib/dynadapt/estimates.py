@@ -1,11 +1,11 @@
-"""A figure with its interval, and how figures are written."""
+"""An estimate with its confidence interval, and how numbers are written in tables and text."""
 
 import math
 from dataclasses import dataclass
 
 
 def number(value: float, like: float | None = None) -> str:
-    """About four digits, or as many decimals as `like` would get."""
+    """The value with about four significant digits, or with as many decimals as `like` would be given."""
     if math.isnan(value):
         return "–"
     size = abs(value if like is None else like)
@@ -17,12 +17,14 @@ def number(value: float, like: float | None = None) -> str:
 
 @dataclass(frozen=True)
 class Estimate:
+    """A measured value and the ends of its confidence interval, which are NaN if there is none."""
+
     value: float
     low: float = math.nan
     high: float = math.nan
     runs: int = 0  # independent runs on each instance
-    p: float = math.nan  # of a difference: two-sided, against none
-    effect: float = math.nan  # of a difference: how often a run goes its way, a tie counting half
+    p: float = math.nan  # of a difference: the two-sided p-value for the hypothesis that it is 0
+    effect: float = math.nan  # of a difference: the share of runs in which it has its direction, with ties as halves
     df: float = math.nan  # of a difference: the degrees of freedom of its t test
 
     def __float__(self) -> float:

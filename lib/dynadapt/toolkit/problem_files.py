@@ -97,7 +97,7 @@ def _read(path: Path, options: Options) -> Any:
         return problem
     if is_markup(text):
         is_reply = re.search('"(durations|distances|times|sources_to_targets)"', text)
-        hint = "; a router's table goes beside them, as times or distances" * bool(is_reply)
+        hint = "; give a router's table with the option times or distances" * bool(is_reply)
         raise InputError(
             f"{path}: JSON, XML and HTML are not read; save the stops as CSV or as an Excel workbook{hint}"
         )

@@ -224,7 +224,7 @@ def test_a_bad_argument_is_named(name, value):
 
 
 def test_what_it_cannot_take_is_refused():
-    with pytest.raises(da.InputError, match="solves a TSP, not a str"):
+    with pytest.raises(da.InputError, match="da.load"):
         da.EdgeAssembly()("eil51", np.random.default_rng(1))
     with pytest.raises(da.PlanError, match="start: .*missing"):
         solved(da.load("eil51"), start=[0, 1, 2])

@@ -130,7 +130,9 @@ def test_a_start_that_is_no_plan_is_refused(heuristic):
 def test_what_cannot_fit_is_refused_with_what_to_use(heuristic):
     with pytest.raises(da.InputError, match="at most .* stops.*LinKernighan"):
         heuristic(da.TSP.from_coordinates(np.zeros((20_000, 2))), np.random.default_rng(1))
-    with pytest.raises(da.InputError, match="problem must be a TSP"):
+    with pytest.raises(da.InputError, match="problem must be a TSP for .*, not a list"):
+        heuristic([[0, 1], [1, 0]], np.random.default_rng(1))
+    with pytest.raises(da.InputError, match=r"da.load\('eil51'\)"):
         heuristic("eil51", np.random.default_rng(1))
 
 

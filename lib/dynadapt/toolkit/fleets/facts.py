@@ -66,15 +66,34 @@ class Facts:
 
     @property
     def n(self) -> int:
-        """The stops to serve, and one more for the start, however many depots there are."""
+        """The number of stops to serve, plus one for the start, however many depots there are."""
         return len(self.stops) + 1
 
     @property
     def depots(self) -> tuple[int, ...]:
+        """The row numbers of the depots."""
         return tuple(dict.fromkeys(vehicle.depot for vehicle in self.vehicles))
 
     def durations(self, origins: ArrayLike, ends: ArrayLike) -> np.ndarray:
-        """The travel times of these legs, indexed as `distances[origins, ends]` is."""
+        """Give the travel times of some legs.
+
+        Parameters
+        ----------
+        origins, ends : array_like of int
+            The row numbers of the places at which the legs begin and end.
+
+        Returns
+        -------
+        numpy.ndarray
+            The times, in the shape of ``distances[origins, ends]``.
+
+        Examples
+        --------
+        >>> import dynadapt as da
+        >>> fleet = da.Fleet.from_coordinates([(0, 0), (3, 4), (6, 0)], speed=2)
+        >>> fleet.durations([0, 0], [1, 2]).tolist()
+        [2.5, 3.0]
+        """
         legs = np.asarray(origins, dtype=np.intp), np.asarray(ends, dtype=np.intp)
         return self.distances[legs] / self.speed if self.times is None else self.times[legs]
 

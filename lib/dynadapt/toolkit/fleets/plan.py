@@ -18,7 +18,28 @@ Route = tuple[int, ...]
 
 @dataclass(frozen=True)
 class FleetPlan:
-    """`routes[k]` holds the stops of vehicle k in order, without its depot. The rest records earlier replanning."""
+    """A plan for a `Fleet`: a route for each vehicle.
+
+    Wherever a fleet's plan is asked for, a plain list of routes will do as well.
+
+    Attributes
+    ----------
+    routes : tuple of tuple of int
+        ``routes[k]`` holds the row numbers of the stops of ``problem.vehicles[k]``, in visiting order and without the
+        depot. A vehicle that stays at its depot has an empty route.
+    not_before : tuple of float
+        The earliest time at which each vehicle may leave its depot. Planning again sets it, so that a vehicle that was
+        still at the depot does not leave in the past.
+    done : tuple of int
+        The stops that were done when the plan was last revised. They count first among stops served at the same time.
+
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> fleet = da.Fleet.from_coordinates([(0, 0), (3, 4), (6, 0)], vehicles=2)
+    >>> fleet.check([[2, 1]]).routes
+    ((2, 1), ())
+    """
 
     routes: tuple[Route, ...]
     not_before: tuple[float, ...] = ()  # the earliest time at which each vehicle leaves its depot

@@ -92,7 +92,7 @@ def checked_end(end: Any, tour: TSP, depots: list[int]) -> int | str | None:
     """None, "anywhere" or a row number. A tour that does not return has said which in its column 0."""
     if not tour.returns:
         if end is not None or depots != [0]:
-            raise InputError("the tour has an open end already: give the round trip, and set end")
+            raise InputError("the tour has an open end already. Pass a TSP that returns to its depot, and set end")
         last = np.flatnonzero(tour.distances[1:, 0] == 0) + 1
         return "anywhere" if len(last) == tour.n - 1 else int(last[0])
     if isinstance(end, str) and end != "anywhere":

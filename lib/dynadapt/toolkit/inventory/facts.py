@@ -39,7 +39,7 @@ class Facts:
 
     @property
     def n(self) -> int:
-        """What the periods divide: here days, not stops."""
+        """The number of days. In inventory routing, periods are made of days instead of stops."""
         return self.days
 
     @property
@@ -49,17 +49,18 @@ class Facts:
 
     @property
     def customers(self) -> int:
+        """The number of customers."""
         return len(self.ids) - 1
 
     @property
     def unserved(self) -> np.ndarray:
-        """The closing stock for each day and place if nothing were ever delivered."""
+        """The closing stock on each day (a row) at each place (a column), if nothing were ever delivered."""
         change = np.append(self.production, -self.consumption[1:])
         return self.stocks + np.outer(np.arange(1, self.days + 1), change)
 
     @property
     def needs(self) -> np.ndarray:
-        """For each day and place, the least that it must have received by then."""
+        """The least that each place (a column) must have received in all by each day (a row)."""
         return np.maximum(self.minimum - self.unserved, 0)
 
 

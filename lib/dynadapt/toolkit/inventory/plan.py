@@ -46,7 +46,8 @@ def _as_list(values: Any) -> list[Any]:
         isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
     ):
         raise PlanError(
-            f"a plan is a list of days, a day of routes, and a route of (customer, quantity); found {values!r:.60}"
+            "a plan is a list of days, each day is a list of routes, and each route is a list of (customer, quantity) "
+            f"pairs; found {values!r:.60}"
         )
     return list(values)
 

@@ -22,11 +22,38 @@ _HOPELESS = 15  # a move this many temperatures uphill is accepted less than onc
 
 @dataclass(frozen=True)
 class SimulatedAnnealing:
-    """Try `sweeps` random moves for each stop, and accept one that adds Δ with probability exp(-Δ / temperature).
+    """Simulated annealing with 2-opt and Or-opt moves, for a `TSP` of up to 5,000 stops.
 
-    The temperature falls geometrically from `hot` to `cold`. Its unit is the instance's own: how much farther a
-    stop's other near neighbours typically are than its nearest. A run ends with a descent to a local optimum.
-    One from `start` skips the hot half of the range, which would melt that plan, and returns nothing longer.
+    It tries random moves, and accepts one that lengthens the tour by Δ with probability exp(-Δ / temperature). The
+    temperature falls geometrically from `hot` to `cold`. A run ends with `LocalSearch`.
+
+    Parameters
+    ----------
+    sweeps : int, default 500
+        The number of moves to try for each stop. A run tries ``sweeps * problem.n`` moves in all.
+    hot : float, default 1.0
+        The first temperature. Its unit adapts to the instance: it is the median of how much farther a stop's other
+        near neighbours are than its nearest neighbour.
+    cold : float, default 0.05
+        The last temperature, in the same unit. It must not be above `hot`.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range. When called, if the problem is not a `TSP` or has too many stops.
+
+    Notes
+    -----
+    Called with ``start=plan``, it begins at the geometric mean of the two temperatures, since more heat would destroy
+    that plan. The result is then never longer than `start`.
+
+    Examples
+    --------
+    >>> import numpy as np, dynadapt as da
+    >>> problem = da.load("eil51")
+    >>> plan = da.SimulatedAnnealing(sweeps=1000)(problem, np.random.default_rng(1))
+    >>> problem.cost(plan) < 1.1 * problem.optimum
+    True
     """
 
     sweeps: int = 500

@@ -3,15 +3,14 @@
 import numpy as np
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError
+from dynadapt.errors import InputError, require_kind
 from dynadapt.jit import kernel
 
 
 def matrix_for(heuristic: object, problem: TSP, max_stops: int) -> np.ndarray:
     """The problem's searchable distances. A problem that the heuristic cannot take is refused before they are built."""
     name = type(heuristic).__name__
-    if not isinstance(problem, TSP):
-        raise InputError(f"problem must be a TSP for {name}, not a {type(problem).__name__}")
+    require_kind(problem, TSP, name)
     if problem.n > max_stops:
         raise InputError(
             f"{name} takes at most {max_stops:,} stops, and {problem.name} has {problem.n:,}. Use LinKernighan"

@@ -14,14 +14,23 @@ MAX_STOPS = 5_000
 
 @dataclass(frozen=True)
 class Greedy:
-    """Take the legs from shortest to longest, and keep each that neither overfills a stop nor closes a loop too soon.
+    """The greedy edge heuristic, for a `TSP` of up to 5,000 stops.
 
-    Legs have a direction only where the distances between stops have one. Of equal legs, the one with the lower stop
-    numbers comes first, so every run gives the same plan.
+    It goes through all legs from the shortest to the longest. It keeps a leg unless that would give a stop a third leg,
+    or close a loop that misses some stops. On an asymmetric problem, each leg has a direction.
 
+    Of equally long legs, the one with the lower stop numbers comes first, so every run gives the same plan.
+
+    Raises
+    ------
+    InputError
+        When called, if the problem is not a `TSP` or has too many stops.
+
+    Examples
+    --------
     >>> import numpy as np, dynadapt as da
-    >>> square = da.TSP.from_coordinates([[0, 0], [2, 1], [0, 1], [2, 0]])
-    >>> square.cost(da.Greedy()(square, np.random.default_rng(0)))
+    >>> rectangle = da.TSP.from_coordinates([[0, 0], [2, 1], [0, 1], [2, 0]])
+    >>> rectangle.cost(da.Greedy()(rectangle, np.random.default_rng(0)))
     6.0
     """
 

@@ -1,7 +1,7 @@
 """Constructive heuristics that grow a tour one stop at a time."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal, get_args
 
 import numpy as np
 
@@ -10,27 +10,40 @@ from dynadapt.errors import require_choice
 from dynadapt.jit import inline, kernel
 from dynadapt.toolkit.tours.dense import matrix_for
 
-RULES = ("nearest", "cheapest", "farthest")
+Rule = Literal["nearest", "cheapest", "farthest"]
+
+RULES: tuple[str, ...] = get_args(Rule)
 _WAITING = -1
 _LOOKUPS_PER_CALL = 5_000_000  # Ctrl-C is heard between kernel calls
 
 
 @dataclass(frozen=True)
 class Insertion:
-    """Begin with the way from stop 0 home, and put one stop after another where it makes the least detour.
+    """An insertion heuristic, for a `TSP` of up to 15,000 stops.
 
-    rule: the next stop is the one "nearest" to the tour, the one "farthest" from it, or the one whose detour is
-        "cheapest". A stop's distance from the tour is its shortest leg from or to a stop in it, home included.
+    It begins with the leg from stop 0 to the depot, and inserts one stop after another at the place where it causes the
+    smallest detour. Ties go to the lower stop number, so every run gives the same plan.
 
-    Ties go to the lower stop number, so every run gives the same plan.
+    Parameters
+    ----------
+    rule : {"farthest", "nearest", "cheapest"}, default "farthest"
+        Which stop is inserted next: the one farthest from the tour, the one nearest to it, or the one with the smallest
+        detour. A stop's distance from the tour is its shortest leg from or to any stop of the tour.
 
+    Raises
+    ------
+    InputError
+        If the rule is unknown. When called, if the problem is not a `TSP` or has too many stops.
+
+    Examples
+    --------
     >>> import numpy as np, dynadapt as da
-    >>> square = da.TSP.from_coordinates([[0, 0], [2, 1], [0, 1], [2, 0]])
-    >>> square.cost(da.Insertion("farthest")(square, np.random.default_rng(0)))
+    >>> rectangle = da.TSP.from_coordinates([[0, 0], [2, 1], [0, 1], [2, 0]])
+    >>> rectangle.cost(da.Insertion("cheapest")(rectangle, np.random.default_rng(0)))
     6.0
     """
 
-    rule: str = "farthest"
+    rule: Rule | str = "farthest"  # with `str`, so that a name held in a variable passes too
 
     releases_gil: ClassVar[bool] = True
 

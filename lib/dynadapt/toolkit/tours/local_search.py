@@ -23,9 +23,29 @@ _SURELY_LESS = 1 - TOLERANCE
 
 @dataclass(frozen=True)
 class LocalSearch:
-    """Shorten a random tour, or `start`, until no reversal of a stretch and no shift of a short chain helps.
+    """Local search with 2-opt and Or-opt moves, for a `TSP` of up to 5,000 stops.
 
-    `chain` is the most stops that one shift moves; 0 leaves plain 2-opt.
+    It shortens a random tour until no move helps. A 2-opt move reverses a part of the tour, and an Or-opt move puts a
+    short chain of stops in another place. Called with ``start=plan``, it improves that plan instead of a random tour.
+
+    Parameters
+    ----------
+    chain : int, default 3
+        The most stops that one Or-opt move takes along, up to 20. With 0, the search is plain 2-opt.
+
+    Raises
+    ------
+    InputError
+        If `chain` is out of range. When called, if the problem is not a `TSP` or has too many stops.
+
+    Examples
+    --------
+    >>> import numpy as np, dynadapt as da
+    >>> rectangle = da.TSP.from_coordinates([[0, 0], [4, 0], [4, 3], [0, 3]])
+    >>> crossing = [0, 2, 1, 3]
+    >>> plan = da.LocalSearch()(rectangle, np.random.default_rng(1), start=crossing)
+    >>> rectangle.cost(crossing), rectangle.cost(plan)
+    (16.0, 14.0)
     """
 
     chain: int = MAX_SHIFTED_STOPS

@@ -17,12 +17,33 @@ _LOOKUPS_PER_CALL = 20_000_000  # Ctrl-C is heard between kernel calls
 
 @dataclass(frozen=True)
 class NearestNeighbour:
-    """Go to the nearest unvisited stop with probability `greed`, else to one of the `alternatives` next nearest.
+    """The nearest neighbour heuristic with some randomness, for a `TSP` of up to 15,000 stops.
 
-    `greed=1` is the plain rule. It breaks ties by the lower stop number, and a remainder keeps the order of its stops,
-    so it makes the same choices again on every remainder: it is exactly time consistent.
+    Parameters
+    ----------
+    greed : float, default 0.9
+        The probability of driving on to the nearest unvisited stop. 1 gives the usual, deterministic heuristic.
+    alternatives : int, default 2
+        When the nearest stop is passed over, the choice is made at random among this many next nearest, up to 20.
 
-    It takes a leg that cannot be driven only if no other is left, and saves the last stop with a way home for the end.
+    Raises
+    ------
+    InputError
+        If a setting is out of range. When called, if the problem is not a `TSP` or has too many stops.
+
+    Notes
+    -----
+    With ``greed=1`` the heuristic is exactly time consistent. It breaks ties by the lower stop number, and a remainder
+    keeps the order of its stops, so it makes the same choices again on every remainder.
+
+    It takes a leg that cannot be driven only if no other is left. If just one unvisited stop has a way to the depot,
+    that stop is kept for last.
+
+    Examples
+    --------
+    >>> import dynadapt as da
+    >>> da.consistency([da.load("eil51")], da.NearestNeighbour(greed=1), N=2, seed=1).level
+    1.0
     """
 
     greed: float = 0.9

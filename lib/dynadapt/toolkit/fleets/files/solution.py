@@ -68,7 +68,7 @@ def read_plan(text: str, path: str | Path, problem: Fleet) -> FleetPlan:
         if not len(found) == len(vehicles) == len(set(vehicles)):
             raise file.error(row.line, f"expected a different vehicle for each of the {len(found)} routes")
     elif len(set(problem.vehicles)) > 1 and len(found) < len(problem.vehicles) and all(row.cells for row in found):
-        raise InputError(f"{path}: the vehicles differ; add a line 'Vehicle numbers:' with the one for each route")
+        raise InputError(f"{path}: the vehicles differ; add a line 'Vehicle numbers:' with the vehicle of each route")
     if row := lists.get("not before"):
         times = file.table([row], ["a time for each route"] * len(found))[0].tolist()
 

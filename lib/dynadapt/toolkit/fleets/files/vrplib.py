@@ -53,11 +53,11 @@ def read(file: File) -> Fleet:
     layout = keywords.split(file.text, file.path)
     kind = layout.word("TYPE")
     if kind not in (*TYPES, "TSP", "ATSP", ""):
-        raise InputError(f"{layout.where('TYPE')}: TYPE {kind} is not supported; {', '.join(TYPES)} are")
+        raise InputError(f"{layout.where('TYPE')}: TYPE {kind} is not supported; use one of {', '.join(TYPES)}")
     if re.search(r"^\s*NODES\s*$", file.text, _FLAGS) and re.search(r"^\s*EDGES\s*$", file.text, _FLAGS):
         raise InputError(
             f"{file.path}: this is Sartori and Buriol's format for pickup and delivery, which is not read; "
-            "Li and Lim's is, and so is VRPLIB with a PICKUP_AND_DELIVERY_SECTION"
+            "use Li and Lim's format, or VRPLIB with a PICKUP_AND_DELIVERY_SECTION"
         )
     for key in layout.entries:
         if key.endswith("_SECTION") and key not in (*_BY_PLACE, *_BY_VEHICLE, *_OTHER_SECTIONS):

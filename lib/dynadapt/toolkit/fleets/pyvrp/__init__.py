@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dynadapt.errors import DynadaptError, InputError, require_count, require_positive
+from dynadapt.errors import DynadaptError, InputError, require_count, require_loaded, require_positive
 from dynadapt.toolkit.fleets.plan import FleetPlan, Route
 from dynadapt.toolkit.fleets.problem import Fleet
 from dynadapt.toolkit.fleets.remainder import finish_legs
@@ -28,9 +28,37 @@ def require_pyvrp() -> None:
 
 @dataclass(frozen=True)
 class PyVRP:
-    """Stops after `iterations`, which repeats exactly, or after `seconds`; given both, at whichever comes first.
+    """The iterated local search of PyVRP (Wouda, Lan and Kool), as a heuristic for a `Fleet`.
 
-    With neither it makes 1,000 iterations.
+    It needs the extra ``dynadapt[fleet]``. A call returns a `FleetPlan`. If no feasible plan was found, the cost of
+    that plan is infinite.
+
+    Parameters
+    ----------
+    iterations : int, optional
+        The number of iterations. If `seconds` is not given either, it is 1,000.
+    seconds : float, optional
+        A time limit. A run with a time limit does not repeat exactly. Given both limits, the search stops at whichever
+        comes first.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range. When called, if the problem is not a `Fleet`.
+    DynadaptError
+        When called, if PyVRP is not installed.
+
+    Notes
+    -----
+    Called with ``start=plan``, it goes on from that plan, and the result never costs more.
+
+    Examples
+    --------
+    >>> import numpy as np, dynadapt as da
+    >>> fleet = da.Fleet.from_coordinates([(0, 0), (3, 4), (6, 0), (-5, 0)], demands=1, capacity=2)
+    >>> plan = da.PyVRP(iterations=50)(fleet, np.random.default_rng(1))
+    >>> fleet.cost(plan)
+    26.0
     """
 
     iterations: int | None = None
@@ -44,8 +72,9 @@ class PyVRP:
 
     def __call__(self, problem: Fleet, rng: np.random.Generator, start: Any = None) -> FleetPlan:
         """The best plan found, never worse than `start`. If none was feasible, one whose cost is infinite."""
+        require_loaded(problem)
         if not isinstance(problem, Fleet):
-            raise InputError(f"PyVRP solves a Fleet, not a {type(problem).__name__}: see Fleet.from_tsp")
+            raise InputError(f"PyVRP solves a Fleet, not a {type(problem).__name__}. Fleet.from_tsp converts a TSP")
         require_pyvrp()
         free, heads = finish_legs(problem)
         held = None if start is None else problem.check(start)

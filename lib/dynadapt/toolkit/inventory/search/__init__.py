@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dynadapt.core.kernel_random import new_state
-from dynadapt.errors import InfeasibleError, InputError, PlanError, require_count, require_positive
+from dynadapt.errors import InfeasibleError, PlanError, require_count, require_kind, require_positive
 from dynadapt.toolkit.inventory.facts import obstacles
 from dynadapt.toolkit.inventory.plan import Deliveries
 from dynadapt.toolkit.inventory.problem import Inventory
@@ -32,16 +32,41 @@ _WORK_PER_BLOCK = 1_000_000  # iterations × customers × days, so that a huge p
 
 @dataclass(frozen=True)
 class InventorySearch:
-    """Take a few customers out of the plan and put each back in its best way, for `iterations` or `seconds`.
+    """A ruin-and-recreate heuristic for an `Inventory`.
 
-    Iterations repeat exactly. With both, it stops at whichever comes first, and with neither after 10,000. Seconds
-    include the set-up but no compiling, and a first plan is always finished. From a feasible `start` it returns
-    nothing dearer; any other start is set aside. Where it finds no feasible plan, it returns the least overloaded.
+    Each iteration takes a few customers out of the plan, and puts each back on the days, routes and quantities that
+    cost least. Changes are accepted as in simulated annealing. If no feasible plan is found, the result is the plan
+    that overloads the vehicles least, whose cost is infinite.
 
-    >>> from dynadapt.problems.inventory.generate import generate
-    >>> problem = generate(customers=20, days=6, vehicles=2, seed=1)
-    >>> problem.violations(InventorySearch(iterations=2000)(problem, np.random.default_rng(1)))
-    []
+    Parameters
+    ----------
+    iterations : int, optional
+        The number of iterations. If `seconds` is not given either, it is 10,000.
+    seconds : float, optional
+        A time limit, which includes setting up but not compiling. A first plan is always finished. A run with a time
+        limit does not repeat exactly. Given both limits, the search stops at whichever comes first.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range. When called, if the problem is not an `Inventory`.
+    InfeasibleError
+        When called, if a customer's storage, the depot's supply or the fleet is provably too small.
+
+    Notes
+    -----
+    Called with a feasible ``start=plan``, it goes on from that plan, and the result never costs more. An infeasible
+    `start` is ignored.
+
+    Examples
+    --------
+    >>> import numpy as np, dynadapt as da
+    >>> shop = da.Inventory.from_coordinates(
+    ...     [(0, 0), (3, 4)], days=3, capacity=20, stocks=10, maximum=20, consumption=10, production=10
+    ... )
+    >>> plan = da.InventorySearch(iterations=200)(shop, np.random.default_rng(1))
+    >>> shop.cost(plan)  # one delivery is enough
+    10.0
     """
 
     iterations: int | None = None
@@ -56,8 +81,7 @@ class InventorySearch:
             require_positive("seconds", self.seconds)
 
     def __call__(self, problem: Inventory, rng: np.random.Generator, start: Any = None) -> Deliveries:
-        if not isinstance(problem, Inventory):
-            raise InputError(f"InventorySearch solves inventory routing, not a {type(problem).__name__}")
+        require_kind(problem, Inventory, "InventorySearch")
         try:
             start = None if start is None or problem.violations(start) else problem.check(start)
         except PlanError as error:

@@ -10,9 +10,10 @@ from functools import cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError, PlanError, require_count, require_positive
+from dynadapt.errors import InputError, PlanError, require_count, require_kind, require_positive
 from dynadapt.toolkit.tours.edge_assembly.evolution import BYTES_PER_NODE, Clock, evolve, evolve_in_time
 from dynadapt.toolkit.tours.edge_assembly.graph import new_graph
 from dynadapt.toolkit.tours.lin_kernighan import LinKernighan
@@ -25,12 +26,36 @@ _MENDING_KICKS = 2000  # or one a stop, if that is more
 
 @dataclass(frozen=True)
 class EdgeAssembly:
-    """Breed a `population` of tours until it has converged, or for at most `generations` or `seconds`.
+    """Nagata and Kobayashi's genetic algorithm with edge assembly crossover, a strong heuristic for a `TSP`.
 
-    The population is 100 unless given; with `seconds`, it is the largest that can converge in that time. A run without
-    `seconds` repeats exactly. Seconds include the set-up but no compiling. If the best tour has a leg that cannot be
-    driven, Lin-Kernighan goes on from it, for at most as many seconds again.
+    A child is a copy of one parent in which a few edges are exchanged for those of the other parent. By default the
+    population is bred until it has converged. With too little time, as is usual beyond 10,000 stops, the result is far
+    worse than that of `LinKernighan`.
 
+    Parameters
+    ----------
+    population : int, optional
+        The number of tours, at least 2. By default it is 100, or with `seconds` the largest population that can
+        converge in that time.
+    generations : int, optional
+        The most generations to breed.
+    seconds : float, optional
+        A time limit, which includes setting up but not compiling. A run with a time limit does not repeat exactly.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range. When called, if the problem is not a `TSP`, or if the population would need more
+        than 8 GB.
+
+    Notes
+    -----
+    Called with ``start=plan``, it puts that plan into the first population, and the result is never longer.
+
+    If the best tour has a leg that cannot be driven, `LinKernighan` goes on from it, for at most `seconds` more.
+
+    Examples
+    --------
     >>> import numpy as np, dynadapt as da
     >>> problem = da.load("berlin52")
     >>> plan = da.EdgeAssembly(population=30)(problem, np.random.default_rng(1))
@@ -52,9 +77,8 @@ class EdgeAssembly:
         if self.seconds is not None:
             require_positive("seconds", self.seconds)
 
-    def __call__(self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None = None) -> np.ndarray:
-        if not isinstance(problem, TSP):
-            raise InputError(f"EdgeAssembly solves a TSP, not a {type(problem).__name__}")
+    def __call__(self, problem: TSP, rng: np.random.Generator, start: ArrayLike | None = None) -> np.ndarray:
+        require_kind(problem, TSP, "EdgeAssembly")
         if problem.n < 5:
             return LinKernighan()(problem, rng, start)  # which tries every order
         try:
@@ -83,7 +107,7 @@ class EdgeAssembly:
         if (needed := BYTES_PER_NODE * members * len(network.mate)) > _MOST_BYTES:
             raise InputError(
                 f"population={members} needs {needed / 1e9:.1f} GB for the {problem.n:,} stops of {problem.name}, and "
-                f"the limit is {_MOST_BYTES / 1e9:.0f} GB. Use a smaller one, or LinKernighan"
+                f"the limit is {_MOST_BYTES / 1e9:.0f} GB. Use a smaller population, or LinKernighan"
             )
         return numbering.plan(evolve(new_graph(network), cycle, members, generations, clock, rng))
 

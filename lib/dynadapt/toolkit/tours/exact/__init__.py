@@ -22,9 +22,29 @@ _STOPS_PER_ANNEALING_RUN = 10
 
 @dataclass(frozen=True)
 class Exact:
-    """A plan that is proved optimal. The seed decides only which one, where several are.
+    """A solver that proves its plan optimal, for a small `TSP`.
 
-    The time grows steeply and unevenly with size, so a problem of more than `max_stops` is refused.
+    It solves the integer programme of the paper's §2.1 with HiGHS, and adds subtour constraints as they are needed. If
+    several plans are optimal, the seed decides which one is returned. It accepts ``start=plan`` as a first upper bound.
+
+    Parameters
+    ----------
+    max_stops : int, default 200
+        Larger problems are refused, because the time grows steeply and unevenly with their size. At most 1,000.
+
+    Raises
+    ------
+    InputError
+        If `max_stops` is out of range. When called, if the problem is not a `TSP` or has too many stops.
+    DynadaptError
+        When called, if HiGHS fails.
+
+    Examples
+    --------
+    >>> import numpy as np, dynadapt as da
+    >>> problem = da.load("berlin52")
+    >>> problem.cost(da.Exact()(problem, np.random.default_rng(1)))
+    7542.0
     """
 
     max_stops: int = 200

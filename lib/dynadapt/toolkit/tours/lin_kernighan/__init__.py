@@ -9,9 +9,10 @@ from itertools import permutations
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError, PlanError, require_count, require_positive
+from dynadapt.errors import PlanError, require_count, require_kind, require_positive
 from dynadapt.toolkit.tours.lin_kernighan.route import MOST_ROUNDS, Route
 
 _MOST_STEPS = 2**62
@@ -29,14 +30,31 @@ _LOOKS = 3  # how often a branch looks again for what it has changed
 
 @dataclass(frozen=True)
 class LinKernighan:
-    """Descend by Lin-Kernighan moves, then kick and repair the tour for `steps` kicks or `seconds`.
+    """Chained Lin-Kernighan, a strong heuristic for a `TSP` of any size.
 
-    Kicks seldom change the order of whole clusters. So from time to time it also cuts the tour's long edges,
-    joins the paths anew, improves that branch, and keeps the better parts of both tours.
+    It improves a first tour by Lin-Kernighan moves. Then it repeatedly *kicks* the tour, by a small random change, and
+    improves it again. Kicks seldom change the order of whole clusters of stops. So from time to time it also cuts the
+    tour's long legs, joins the pieces in a new way, improves that tour, and keeps the better parts of both.
 
-    Steps repeat exactly. With both, it stops at whichever comes first, and with neither it makes one kick a stop, up
-    to 10,000. Seconds include the set-up but no compiling, and a first tour is always finished.
+    Parameters
+    ----------
+    steps : int, optional
+        The number of kicks. If `seconds` is not given either, it is the number of stops, but at most 10,000.
+    seconds : float, optional
+        A time limit, which includes setting up but not compiling. A first tour is always finished. A run with a time
+        limit does not repeat exactly. Given both limits, the search stops at whichever comes first.
 
+    Raises
+    ------
+    InputError
+        If a setting is out of range. When called, if the problem is not a `TSP`.
+
+    Notes
+    -----
+    Called with ``start=plan``, it goes on from that plan, and the result is never longer.
+
+    Examples
+    --------
     >>> import numpy as np, dynadapt as da
     >>> problem = da.load("berlin52")
     >>> plan = da.LinKernighan(steps=1000)(problem, np.random.default_rng(1))
@@ -55,15 +73,44 @@ class LinKernighan:
         if self.seconds is not None:
             require_positive("seconds", self.seconds)
 
-    def __call__(self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None = None) -> np.ndarray:
+    def __call__(self, problem: TSP, rng: np.random.Generator, start: ArrayLike | None = None) -> np.ndarray:
         return self.by_clock(problem, rng, start, time.perf_counter)
 
     def by_clock(
-        self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None, clock: Callable[[], float]
+        self, problem: TSP, rng: np.random.Generator, start: ArrayLike | None, clock: Callable[[], float]
     ) -> np.ndarray:
-        """A run whose seconds are those of the given clock."""
-        if not isinstance(problem, TSP):
-            raise InputError(f"LinKernighan solves a TSP, not a {type(problem).__name__}")
+        """Make one run whose `seconds` are measured by another clock than the wall clock.
+
+        Parameters
+        ----------
+        problem : TSP
+            The problem to solve.
+        rng : numpy.random.Generator
+            The source of all random numbers.
+        start : array_like or None
+            A plan to go on from, or None to begin afresh.
+        clock : callable
+            A function that returns the time in seconds, such as `time.process_time` for CPU time.
+
+        Returns
+        -------
+        numpy.ndarray
+            The shortest plan found.
+
+        Raises
+        ------
+        InputError
+            If the problem is not a `TSP`, or `start` is not a plan for it.
+
+        Examples
+        --------
+        >>> import time, numpy as np, dynadapt as da
+        >>> search = da.LinKernighan(seconds=0.05)
+        >>> plan = search.by_clock(da.load("eil51"), np.random.default_rng(1), None, time.process_time)
+        >>> len(plan)
+        51
+        """
+        require_kind(problem, TSP, "LinKernighan")
         start = None if start is None else _checked(problem, start)
         problem = problem.searchable
         if problem.n < 5:
@@ -76,7 +123,7 @@ class LinKernighan:
         return plan if start is None or problem.cost(plan) < problem.cost(start) else start
 
 
-def _checked(problem: TSP, start: np.ndarray) -> np.ndarray:
+def _checked(problem: TSP, start: ArrayLike) -> np.ndarray:
     try:
         return problem.check(start)
     except PlanError as error:
