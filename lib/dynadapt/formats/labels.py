@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from difflib import get_close_matches
 
 from dynadapt.errors import InputError
+from dynadapt.formats import spoilt
 from dynadapt.formats.numerals import number
 
 TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?|итого:?", re.IGNORECASE)
@@ -18,7 +19,8 @@ def require_distinct(labels: Sequence[str], what: str, where: Callable[[int], st
             raise InputError(f"{where(index)}: the {what} is missing")
         if first.setdefault(label, index) != index:
             earlier = where(first[label]).rpartition(", ")[2]
-            raise InputError(f"{where(index)}: the {what} {label!r} is repeated, first on {earlier}{hint}")
+            advice = spoilt.hint(label) or hint
+            raise InputError(f"{where(index)}: the {what} {label!r} is repeated, first on {earlier}{advice}")
 
 
 def as_ids(labels: Sequence[str]) -> list[str] | list[int]:

@@ -106,7 +106,7 @@ def test_the_released_sheet_opens_and_gains_only_the_time_of_return_and_the_reco
     da.save_plan(path, day, da.load_plan(path, day))
     gains = [
         "return,made_with",
-        "10:45:00,version=1 capacity=5 speed=60 last_time=600",
+        "10:45:00,version=1 capacity=5 speed=60 last_time=600 rows=4",
         "10:45:00,",
         *["09:00:00,"] * 2,
     ]

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from dynadapt.core.tsp import TSP
 from dynadapt.formats.labels import folded, loosely
 from dynadapt.formats.numerals import number
-from dynadapt.formats.text import note
 from dynadapt.toolkit.fleets.problem import Fleet
 from dynadapt.toolkit.sheets import clock, headers
 
@@ -80,14 +79,3 @@ def places_of(planned: Sequence[Stop], listed: Sequence[Stop], by_position: bool
 
 def _may_be(one: Stop, other: Stop) -> bool:
     return not (one.order and other.order) or loosely(one.order) == loosely(other.order) or one.is_depot
-
-
-def note_doubts(found: Mapping[Stop, int], planned: Sequence[Stop], listed: Sequence[Stop]) -> None:
-    """Where the rule may not give what the planner means."""
-    for stop, place in found.items():
-        if stop.order and stop.position and stop.id != listed[place].id and stop.position != listed[place].position:
-            note(f"order {stop.order} was {stop.id}, and is now {listed[place].id}, elsewhere; was it renumbered?")
-    gone, taken = {stop.position: stop for stop in planned if stop.position and stop not in found}, set(found.values())
-    for place, row in enumerate(listed):
-        if place not in taken and (old := gone.get(row.position or ())) and not (old.order and row.order):
-            note(f"{row.id} is a new stop where {old.id} was; to correct a name, a sheet needs order numbers")

@@ -63,6 +63,8 @@ def itinerary(problem: TSP | Fleet, plan: Any, *, typed: bool = False) -> Itiner
         positions = [None] * problem.n if problem.coordinates is None else problem.coordinates[places].tolist()
     record = _record(problem, plan, header, after)
     if record != Record() or TITLE in header:
+        if isinstance(problem, Fleet):
+            record = replace(record, rows=len(cells))
         after[TITLE] = [record.text(), *[""] * (len(cells) - 1)]
     for row in cells if typed else ():
         if isinstance(row[key], int | float) and float(f"{row[key]:.15g}") != row[key]:
@@ -87,7 +89,7 @@ def _record(problem: TSP | Fleet, plan: Any, header: list[str], ours: Collection
     if any(order_number(call.cells, problem) for call in calls):
         needs += filter(None, [order_title(tuple(header))])
     last = float(math.floor(max(call.departure for call in calls))) if plan.by_clock and calls else None
-    return replace(plan.record or Record.of(problem), needs=tuple(needs), last_time=last)
+    return replace(plan.record or Record.of(problem), needs=tuple(needs), last_time=last, rows=None)
 
 
 def _schedule(problem: Fleet, plan: DayPlan) -> tuple[list[Call], dict[str, list[Any]], dict[str, list[Any]]]:

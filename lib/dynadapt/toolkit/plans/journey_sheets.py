@@ -11,6 +11,7 @@ from typing import Any
 
 from dynadapt.core.tsp import TSP
 from dynadapt.errors import PlanError
+from dynadapt.formats import spoilt
 from dynadapt.formats.labels import as_ids
 from dynadapt.formats.limits import MAX_PLACES
 from dynadapt.formats.numerals import number
@@ -28,10 +29,12 @@ from dynadapt.toolkit.plans.journeys import (
     Call,
     DayPlan,
     Journey,
+    PlanFile,
     matched,
 )
 from dynadapt.toolkit.plans.reading import HALF_A_SECOND, _id_column, _title, note_cancellation, place_finder
-from dynadapt.toolkit.sheets import clock, headers
+from dynadapt.toolkit.plans.relabelling import relabelled
+from dynadapt.toolkit.sheets import clock, contents, headers
 
 _TIMES = ("arrival", "service_start", "departure")
 _LATER = (*_TIMES, "load", "return", "status", "replanned_at", "undelivered", record.TITLE)
@@ -48,7 +51,7 @@ def read(tables: list[Table], problem: TSP | Fleet) -> DayPlan:
         by_vehicle[vehicle := sheet.vehicle(row, vehicle)].append(row)
     groups = {vehicle: sheet.in_turn(vehicle, rows) for vehicle, rows in sorted(by_vehicle.items())}
     listed = DayPlan((), journeys=tuple(map(sheet.journey, groups, groups.values())), record=sheet.record)
-    plan = matched(listed, problem, doubting=True)
+    plan = matched(relabelled(listed, problem), problem)
     lasts = Counter(journey.calls[-1].id for journey in plan.journeys if journey.calls[-1].onward == 0)
     journeys = tuple(sheet.finished(journey, groups[journey.vehicle], lasts) for journey in plan.journeys)
     sheet.require_clock(journeys)
@@ -56,7 +59,9 @@ def read(tables: list[Table], problem: TSP | Fleet) -> DayPlan:
     seconds = any(sheet.cell(row, "departure").count(":") > 1 for row in sheet.rows)
     rounding = (1.01 * HALF_A_SECOND if seconds else 1.0) if sheet.by_clock else 1e-8
     facts: dict[str, Any] = {"revised_at": sheet.revised_at, "by_clock": sheet.by_clock, "unit": sheet.unit}
-    return replace(plan, journeys=journeys, rounding=rounding, **facts)
+    lost_record = sheet.record is None and record.TITLE in sheet.columns
+    file = PlanFile(len(sheet.rows), sheet.timed, lost_record)
+    return replace(plan, journeys=journeys, rounding=rounding, file=file, **facts)
 
 
 class _Sheet:
@@ -64,7 +69,8 @@ class _Sheet:
         self.problem = problem
         self.header, self.cells, self.own_key = _own_columns(problem)
         self.table, self.top, self.key = _id_column(tables, self.header, self.own_key)
-        self.titles, self.find = [_title(cell) for cell in self.top.cells], place_finder(problem, self.table)
+        self.titles = [_title(cell) for cell in self.top.cells]
+        self.find = place_finder(problem, self.table, self.top.cells[self.key])
         self.rows = [row for row in self.table.rows() if row.line > self.top.line and row.cells != self.top.cells]
         if not self.rows:
             raise PlanError(f"{self.table.origin}: the plan has no rows")
@@ -214,6 +220,14 @@ class _Sheet:
         ahead = self.timed and call.status == DONE and call.arrival > (self.revised_at or -math.inf) + 1
         if status.casefold() not in ("", DONE, UNDER_WAY, PLANNED, NOT_SERVED, BROKEN) or (ahead and self.revised_at):
             note(f"{self.table.where(row.line)}: the status {status[:40]!r} has no effect; {_LEAVE_IT}")
+        for cell in call.cells.values():
+            if cell not in own and contents.failed(cell) and not self._is_in_sheet(cell, call):
+                note(f"{self.table.where(row.line)}: {cell[:40]!r} has no effect in a plan; {_LEAVE_IT}")
+
+    def _is_in_sheet(self, cell: str, call: Call) -> bool:
+        """Whether the cell is an earlier report from the sheet's own status column, which has been updated since."""
+        title = self.problem.source.get("columns", {}).get("done")
+        return call.cells.get(title) == cell
 
     def _call(self, row: Row, change: float) -> Call:
         ours = set(self.columns.values())
@@ -278,7 +292,8 @@ class _Sheet:
                 raise self.error(row, "the times do not follow on from those before them")
             time = call.departure
             if turn and call.status != NOT_SERVED and self.lines.setdefault(str(call.id), row.line) != row.line:
-                raise self.error(row, f"stop {call.id!r} is visited twice, first on line {self.lines[str(call.id)]}")
+                first = self.lines[str(call.id)]
+                raise self.error(row, f"stop {call.id!r} is visited twice, first on line {first}{spoilt.hint(call.id)}")
 
     def _back(self, first: Row, last: Call, end: Call | None) -> float:
         """Older plans do not have the time of return."""

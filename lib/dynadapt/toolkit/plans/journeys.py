@@ -59,6 +59,15 @@ class Journey:
 
 
 @dataclass(frozen=True)
+class PlanFile:
+    """What the sheet from which a plan was read shows about its own completeness."""
+
+    rows: int
+    timed: bool
+    lost_record: bool  # it has the column made_with, but not the cell
+
+
+@dataclass(frozen=True)
 class DayPlan(FleetPlan):
     """A fleet's plan with what has really happened, which the routes alone would not give back."""
 
@@ -68,6 +77,7 @@ class DayPlan(FleetPlan):
     rounding: float = field(default=0.0, repr=False)  # by how much a file's times may be off
     record: Record | None = field(default=None, repr=False, compare=False)  # None in a file that has none
     unit: str | None = field(default=None, repr=False, compare=False)  # of the legs, if known
+    file: PlanFile | None = field(default=None, repr=False, compare=False)
 
 
 def length(journeys: Sequence[Journey]) -> float:
@@ -139,7 +149,7 @@ def day_plan(problem: TSP | Fleet, plan: Any) -> DayPlan:
     )
 
 
-def matched(plan: DayPlan, problem: TSP | Fleet, *, doubting: bool = False) -> DayPlan:
+def matched(plan: DayPlan, problem: TSP | Fleet) -> DayPlan:
     """The plan with each call's row and id in this problem. A stop that has gone gets an id that no other has."""
     ids, depots = problem.ids.tolist(), problem.depots if isinstance(problem, Fleet) else (0,)
     every = [call for journey in plan.journeys for call in (*journey.calls, journey.end) if call]
@@ -161,8 +171,6 @@ def matched(plan: DayPlan, problem: TSP | Fleet, *, doubting: bool = False) -> D
     planned = list(stops.values())
     listed = [stop_of(call_at(problem, place), place in depots) for place in range(len(ids))]
     found = identity.places_of(planned, listed, identity.goes_by_position(problem))
-    if doubting:
-        identity.note_doubts(found, planned, listed)
     uses = Counter([*map(str, ids), *(stop.id for stop in planned if stop not in found)])
 
     def placed(call: Call) -> Call:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError, PlanError
+from dynadapt.errors import PlanError
+from dynadapt.formats import spoilt
 from dynadapt.formats.labels import folded, loosely
 from dynadapt.formats.numerals import number
 from dynadapt.formats.output import inert
@@ -21,7 +22,7 @@ from dynadapt.toolkit.fleets.plan import FleetPlan, Route, route_faults, timetab
 from dynadapt.toolkit.fleets.problem import Fleet
 from dynadapt.toolkit.plans.itineraries import _own_columns, _unused, as_read
 from dynadapt.toolkit.plans.record import TITLE, plain_title
-from dynadapt.toolkit.sheets import clock, contents
+from dynadapt.toolkit.sheets import clock, contents, headers
 from dynadapt.toolkit.sheets.contents import looks_cancelled
 
 HALF_A_SECOND = 1 / 120  # in minutes: by so much a clock time may have been rounded
@@ -47,9 +48,12 @@ def read(tables: list[Table], problem: TSP | Fleet) -> Any:
     return np.roll(plan, -int(plan.argmin()))
 
 
-def place_finder(problem: TSP | Fleet, table: Table) -> Callable[[str], int | None]:
-    """From a cell to its place: as we wrote the id, or else as a spreadsheet may have saved it again."""
-    _, cells, column = _own_columns(problem)
+def place_finder(problem: TSP | Fleet, table: Table, title: str) -> Callable[[str], int | None]:
+    """From a cell under `title` to its place: as we wrote it, or else as a spreadsheet may have saved it again."""
+    header, cells, column = _own_columns(problem)
+    titles = [_title(each) for each in header]
+    if titles[column] != _title(title) and _title(title) in titles:  # the plan is older than the sheet's id column
+        column = titles.index(_title(title))
     labels = [str(row[column]) for row in cells]
     plain, marked = ([as_read(spell(label)) for label in labels] for spell in (str, inert))
 
@@ -73,7 +77,7 @@ def _where(keys: Any) -> dict[Hashable, int]:
 def _visits(tables: list[Table], problem: TSP | Fleet) -> tuple[Table, list[Visit]]:
     header, cells, column = _own_columns(problem)
     table, top, at = _id_column(tables, header, column)
-    titles, find = [_title(cell) for cell in top.cells], place_finder(problem, table)
+    titles, find = [_title(cell) for cell in top.cells], place_finder(problem, table, top.cells[at])
 
     def ours(name: str) -> int | None:
         found = [titles.index(title) for title in (_unused(name, header), name) if title in titles]
@@ -86,8 +90,8 @@ def _visits(tables: list[Table], problem: TSP | Fleet) -> tuple[Table, list[Visi
     for row in table.rows():
         if row.line > top.line and row.cells != top.cells:
             if (place := find(label := cell(row, at))) is None:
-                cause = f"the problem has no stop {label!r}" if label else f"the {header[column]!r} is missing"
-                raise PlanError(f"{table.where(row.line)}: {cause}")
+                cause = f"the problem has no stop {label!r}" if label else f"the {top.cells[at]!r} is missing"
+                raise PlanError(f"{table.where(row.line)}: {cause}{spoilt.hint(label)}")
             visits.append(Visit(row.line, place, *(cell(row, index) for index in others)))
             note_cancellation(table, top, row, cells[place])
     return table, visits
@@ -117,9 +121,35 @@ def _id_column(tables: list[Table], header: list[str], column: int) -> tuple[Tab
         for top in table.head:
             if found := [at for at, cell in enumerate(top.cells) if _title(cell) == wanted]:
                 return table, top, found[min(namesakes, len(found) - 1)]
-    raise InputError(
-        f"{tables[0].origin}: neither a plan in a published format nor a sheet with the column {header[column]!r}"
+    for table in tables:
+        for top in table.head:
+            if (at := _earlier_id_column(table, top, header)) is not None:
+                return table, top, at
+    raise PlanError(
+        f"{tables[0].origin}: this plan is damaged, or it is not a plan. Give the file that solve or replan wrote, or "
+        f"a sheet with the column {header[column]!r}"
     )
+
+
+def _earlier_id_column(table: Table, top: Row, header: list[str]) -> int | None:
+    """The column that told the stops apart when the plan was made, if the sheet has gained its id column since."""
+    titles = [plain_title(cell) for cell in top.cells]
+    if "order" not in titles and "vehicle" not in titles:
+        return None
+    rows = [row.cells for row in table.rows() if row.line > top.line]
+    shared = set(map(_title, header))
+    choices = []
+    for at, title in enumerate(top.cells):
+        labels = ["".join(cells[at : at + 1]) for cells in rows]
+        signs = [
+            headers.spelling_rank(title, "id") is not None,
+            headers.spelling_rank(title, "name") is not None,
+            headers.order_number_rank(title) not in (None, headers.BARE),
+            _title(title) in shared and all(labels) and contents.Contents.of(labels).kind == "text",
+        ]
+        if any(signs) and all(labels):
+            choices.append((len(set(labels)), signs, -at))
+    return -max(choices)[2] if choices else None
 
 
 def _note_disorder(table: Table, visits: list[Visit]) -> None:

@@ -25,7 +25,7 @@ TITLE = "made_with"
 AT_THE_DEPOT, ANYWHERE, AT_A_STOP = "depot", "anywhere", "stop"
 _UNITS = {"distance_unit": "distances", "time_unit": "times"}
 _KINDS: dict[str, Any] = {"capacity": float, "speed": float, "vehicles": int, "zone": int, "wait_until": float}
-_KINDS |= {"last_time": float, "day": datetime.date.fromisoformat}
+_KINDS |= {"last_time": float, "rows": int, "day": datetime.date.fromisoformat}
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Record:
     wait_until: float | None = None
     # These let a reader see what a spreadsheet has lost.
     last_time: float | None = None  # in a plan by the clock
+    rows: int | None = None  # in a fleet's plan
     needs: tuple[str, ...] = ()  # titles of columns
     undelivered: Mapping[str, str] = field(default_factory=dict)  # by id, the order numbers of stops that have no row
 

@@ -19,7 +19,8 @@ from dynadapt.toolkit.loading import load_plan
 from dynadapt.toolkit.plans import journey_sheets
 from dynadapt.toolkit.plans.journeys import DayPlan, day_plan, matched
 from dynadapt.toolkit.plans.record import Record, tables
-from dynadapt.toolkit.replanning import waiting
+from dynadapt.toolkit.plans.relabelling import relabelled
+from dynadapt.toolkit.replanning import last_check, waiting
 from dynadapt.toolkit.replanning.agreement import SAME_OPTIONS, agreed
 from dynadapt.toolkit.replanning.by_rows import replan_rows
 from dynadapt.toolkit.replanning.dropping import some
@@ -182,9 +183,12 @@ def replan(
         problem, day = on_plans_clock(problem, old, at)
         until = old.record.wait_until if old.record else None
         until = until if wait_until is None else time_of("wait_until", wait_until, problem, old)
-        moment = _moment(problem, old, at, Reports.of(problem, visited), waits=until is not None)
+        reports = Reports.of(problem, visited)
+        moment = _moment(problem, old, at, reports, waits=until is not None)
         record = replace(Record.of(problem), day=day, wait_until=until)
         result = replan_fleet(moment, broken, interchangeable, search, record)
+    if old is not None:
+        last_check.note_doubts(problem, old, reports, result)
     if result.dropped and not drop:
         raise InfeasibleError(
             f"{problem.name}: {len(result.dropped)} stop(s) cannot be served: {some(result.dropped)}. "
@@ -222,7 +226,8 @@ def _day_plan(plan: Any, planned_for: TSP | Fleet, problem: TSP | Fleet) -> DayP
     elif isinstance(plan, Replanned) and isinstance(plan.problem, TSP):
         plan = replace(day_plan(plan.problem, plan.plan), journeys=plan.after)
     plan = plan.plan if isinstance(plan, adaptation.Adaptation) else plan
-    return matched(plan if isinstance(plan, DayPlan) else day_plan(planned_for, plan), problem, doubting=True)
+    plan = plan if isinstance(plan, DayPlan) else day_plan(planned_for, plan)
+    return matched(relabelled(plan, problem), problem)
 
 
 def _require_tour(problem: TSP, old: DayPlan | None, at: Any, broken: list[int], reports: Reports, told: bool) -> None:

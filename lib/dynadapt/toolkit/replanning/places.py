@@ -14,8 +14,7 @@ from dynadapt.formats.labels import folded
 from dynadapt.formats.text import note
 from dynadapt.toolkit.fleets.problem import TRUNCATED, Fleet
 from dynadapt.toolkit.plans.journeys import Call
-
-SAME_PLACE = 0.002  # of the map's extent: more than a spreadsheet's rounding moves a point
+from dynadapt.toolkit.plans.likeness import SAME_PLACE
 
 
 def row_of(problem: TSP | Fleet, call: Call) -> int | None:

@@ -121,11 +121,12 @@ def _reads_as(role: str, title: str, held: Contents, collects: bool = False) -> 
         case "depot":
             flags = "depot" in title.casefold() and held.folded <= contents.YES | contents.NO
             return flags or any(contents.marks(cell, contents.DEPOT | contents.PERHAPS_DEPOT) for cell in held.values)
-        case "done" if "status" in title.casefold():
-            return bool(held.folded & contents.DONE) or any(map(contents.cancels, held.values))
+        case "done" if headers.names_a_status(title):
+            reports = (contents.cancels(cell) or contents.failed(cell) for cell in held.values)
+            return bool(held.folded & contents.DONE) or any(reports)
         case "done":
             known = held.folded & (contents.YES | contents.NO | contents.DONE)
-            known |= set(filter(contents.cancels, held.folded))
+            known |= {cell for cell in held.folded if contents.cancels(cell) or contents.failed(cell)}
             return 2 * len(known) >= len(held.values) and (held.kind != "number" or known == held.folded)
     return held.kind in _TIMES or counted
 

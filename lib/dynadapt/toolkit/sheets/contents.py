@@ -14,7 +14,14 @@ from dynadapt.toolkit.sheets.headers import words
 
 YES = {"yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "ja", "j", "wahr", "oui", "si", "sí"}
 NO = {"no", "n", "false", "f", "0", "0.0", "-", "nein", "falsch", "non"}
-DONE = {"done", "completed", "complete", "delivered", "collected", "visited", "served", "finished", "erledigt"}
+_DONE = (
+    "done completed complete delivered collected visited served finished fulfilled success successful "
+    "erledigt geliefert ausgeliefert zugestellt abgeholt livré livrée livre effectué terminé entregado entregada "
+    "entregue completado consegnato consegnata bezorgd geleverd afgeleverd dostarczono dostarczone "
+    "доставлен доставлено выполнен выполнено"
+)
+DONE = set(_DONE.split())
+AHEAD = {"open", "pending", "planned", "scheduled", "new", "todo", "to do", "en route", "offen"}
 COLLECTION = {"pickup", "collection", "collect", "return", "backhaul", "abholung"}
 DEPOT = {"depot", "deposito", "депо"}
 PERHAPS_DEPOT = {"warehouse", "hub", "base", "home", "start", "origin", "dc", "lager"}  # or a kind of customer
@@ -25,6 +32,15 @@ _CALLED_OFF = (
     r"|abgesagt|annul[eé]e?|annullat[oa]|(?:anu|cance)lad[oa]|geannuleerd|отмен[её]н[ао]?"
 )
 _CANCELLED = re.compile(rf"(?i)\W*(?:(?:order|delivery|job|customer|is|was) )*(?:{_CALLED_OFF})(?![^\W_])")
+_ANY_DONE = "|".join(sorted(DONE))
+_FAILED = re.compile(
+    r"(?i)\W*(?:(?:order|delivery|attempt|customer|was|zustellung|lieferung|livraison|entrega|consegna)[ _])*"
+    rf"(?:(?:not|never|nicht|non|pas|no|não|niet|nie|не|un|in|could not be)[-_ ]?(?:yet )?(?:{_ANY_DONE})"
+    r"|fail(?:ed|ure)?|undeliverable|missed|attempted|(?:not|nobody|no[- ]one) (?:at )?(?:home|in)|no answer"
+    r"|fehlgeschlagen|unzustellbar|nicht angetroffen|[ée]chec|[ée]chouée?|absente?|ausente|assente|fallid[oa]"
+    r"|fallit[oa]|falhou|mislukt|niet thuis|nieudan[ae])"
+    rf"(?![^\W_])(?!.*\b(?<!not )(?:{_ANY_DONE})\b)"
+)
 _UNSETTLED = re.compile(
     r"(?i)\?|\b(?:not|no$|nicht|if|unless|but|then|may|might|maybe|request\w*|pending|denied|rejected"
     r"|withdrawn|fee|policy|re(?:book|instat|open|order|vers|vok)\w*|by \d+|before|until)\b"
@@ -69,6 +85,11 @@ class Contents:
 def cancels(cell: str) -> bool:
     """As "Cancelled by customer" does, and "cancellation requested" does not."""
     return bool((found := _CANCELLED.match(cell)) and not _UNSETTLED.search(cell, found.end()))
+
+
+def failed(cell: str) -> bool:
+    """Whether the cell says that a stop was not served, as "not delivered" and "Failed: nobody home" do."""
+    return bool(_FAILED.match(cell))
 
 
 def looks_cancelled(text: str) -> bool:

@@ -74,6 +74,7 @@ _COLLECT = _set("pickup pickups pick collection collections collect returns retu
 _DELIVER = _set("delivery deliveries deliver dropoff drop linehaul")
 _COUNT = _set("number no num count total gross net amount size to")
 _DONE = _set("done completed complete completion delivered visited served finished departed erledigt")
+_STATUS = _set("status statut estado stato outcome статус")
 _ACTUAL = _set("actual actually real")
 _NO_WINDOW = _ACTUAL | _DONE | _set("break lunch pause closed blocked eta estimated planned trip travel drive valid")
 _KIND = _set("type kind role category typ art")
@@ -86,7 +87,7 @@ _UNSUPPORTED = _set("priority skill skills vehicle vehicles driver capacity prec
 _FILLERS = _set("the of at on in is per than not for local utc unix epoch hh mm ss first") | _UNITS
 _SIDES = _OPENS | _CLOSES | _set("earlier later")
 _KNOWN = _SIDES | _TIME | _VISIT | _WHEN | _STAY | _GOODS | _COLLECT | _DONE | _ACTUAL | _NUMBERED | _ORDER
-_KNOWN |= _DELIVER | _COUNT | _KIND | _UNSUPPORTED | _FILLERS | {"bestell"}
+_KNOWN |= _STATUS | _DELIVER | _COUNT | _KIND | _UNSUPPORTED | _FILLERS | {"bestell"}
 
 
 def words(header: str) -> list[str]:
@@ -173,9 +174,11 @@ def suggests(header: str, role: str) -> bool:
                 made_of(_ACTUAL, _TIME | {"arrival"}) and "arrival" in terms
             )
         case "done_at":
-            return made_of(_DONE | _ACTUAL, _TIME | _VISIT | _set("departure end finish")) and not terms & _LATEST
+            return made_of(_DONE | _ACTUAL, _TIME | _VISIT | _set("departure end finish")) and not terms & (
+                _LATEST | {"not"}
+            )
         case "done":
-            return made_of(_DONE | {"status"}, _VISIT | {"already"})
+            return made_of(_DONE | _STATUS, _VISIT | {"already"}) and "not" not in terms
     return False
 
 
@@ -204,6 +207,10 @@ def are_a_window(first: str, second: str) -> bool:
 def is_timed(header: str) -> bool:
     """Whether bare numbers under this header are times."""
     return bool(_terms(header) & (_TIME | _STAY | (TIME_UNITS.keys() - {"s", "h"})))
+
+
+def names_a_status(header: str) -> bool:
+    return bool(_terms(header) & _STATUS)
 
 
 def names_goods(header: str) -> bool:

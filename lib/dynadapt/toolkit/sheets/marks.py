@@ -11,8 +11,7 @@ from dynadapt.toolkit.sheets import clock, columns, contents, headers
 from dynadapt.toolkit.sheets.cells import Cells
 from dynadapt.toolkit.sheets.contents import looks_cancelled
 
-_AHEAD = {"open", "pending", "planned", "scheduled", "new", "todo", "to do", "not done", "en route", "offen"}
-_COUNTERS = {"", "#", "no", "order", "seq", "sequence", "position"}
+COUNTERS = {"", "#", "no", "order", "seq", "sequence", "position"}
 _LIVE = {"active", "include", "included", "enabled", "confirmed", "aktiv"}
 _ENDS = {"end", "finish", "destination", "ziel"}
 
@@ -58,7 +57,7 @@ def kept_rows(cells: Cells, wanted: Sequence[object]) -> list[int]:
     else:
         homes = depots(cells) or [0] * any(labels[0])
     varying = {*ours, *(cells.roles.get(role) for role in ("depot", "done", "done_at", "arrived_at"))}
-    described = [k for k, title in enumerate(cells.header.cells) if k not in varying and folded(title) not in _COUNTERS]
+    described = [k for k, title in enumerate(cells.header.cells) if k not in varying and folded(title) not in COUNTERS]
     facts = list(map(itemgetter(*described or [0]), (row.cells for row in cells.rows)))
     first = {facts[row]: row for row in reversed(homes)}
     again = [row for row, fact in enumerate(facts) if first.get(fact, row) != row]
@@ -139,8 +138,14 @@ def note_depots(cells: Cells, ids: Sequence[object], marked: list[int], has_end:
 def done(cells: Cells, ids: Sequence[Any]) -> dict[Any, bool]:
     """For each stop whose cell says anything, whether it is done."""
     written = [cell.casefold() for cell in cells.of("done")]
-    known = contents.YES | contents.NO | contents.DONE | _AHEAD | {""}
-    for row in [row for row, cell in enumerate(written) if cell not in known and not looks_cancelled(cell)][:1]:
-        note(f"{cells.where(row)}: {written[row][:40]!r} under {cells.title('done')!r} was taken to mean not done")
+    known = contents.YES | contents.NO | contents.DONE | contents.AHEAD | {""}
+    unknown = [cell for cell in dict.fromkeys(written) if cell not in known]
+    unknown = [cell for cell in unknown if not looks_cancelled(cell) and not contents.failed(cell)]
+    if unknown:
+        others = "".join(f", and so was {cell[:40]!r}" for cell in unknown[1:10])
+        note(
+            f"{cells.where(written.index(unknown[0]))}: {unknown[0][:40]!r} under {cells.title('done')!r} was taken "
+            f"to mean not done{others}; for a stop that is done, write 'done'"
+        )
     yes = contents.YES | contents.DONE
     return {id_: cell in yes for id_, cell in zip(ids, written, strict=True) if cell}
