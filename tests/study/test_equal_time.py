@@ -45,7 +45,7 @@ def test_a_heuristic_with_seconds_gets_the_whole_time():
 
 
 def test_timing_an_adapted_check_changes_no_row():
-    timed = equal_time.adapted_check(PROBLEM, np.random.default_rng(1), shuffle, 3, 2, 4)
+    timed = equal_time.timed_check(PROBLEM, np.random.default_rng(1), da.Adapted(shuffle, 3, 2), shuffle, 3, 4)
     for row in timed:
         assert row.pop("cpu_seconds") > 0
     assert timed == trials.adapted_check(PROBLEM, np.random.default_rng(1), shuffle, 3, 2, 4)

@@ -120,7 +120,11 @@ def distributions(
     """Histograms on shared bins. `marks` has a row for each panel, and a column for each upright line."""
     with _panels(runs, x, col, (3.3, 2.6), title) as (figure, panels):
         for ax, rows, _ in panels:
-            sns.histplot(rows, x=x, **_hue(runs, hue), bins=_bins(rows[x]), element="step", alpha=0.5, ax=ax)
+            feasible = rows[np.isfinite(rows[x])]
+            if len(feasible):
+                sns.histplot(
+                    feasible, x=x, **_hue(runs, hue), bins=_bins(feasible[x]), element="step", alpha=0.5, ax=ax
+                )
             lines = None if marks is None else marks.loc[rows[col].iloc[0]].dropna().to_dict()
             _finish(ax, x, "runs", labels, "x", lines)
     return figure
@@ -189,7 +193,9 @@ def _panels(
         for passing in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):  # between seaborn and pandas
             warnings.simplefilter("ignore", passing)
         yield figure, [(ax, rows, column) for ax, (_, rows, column) in zip(axes, wanted, strict=True)]
-    _share_legend(figure, axes, hidden=set(table.columns))
+    # seaborn puts the names of columns into a legend as subtitles. A reader's heuristic may have such a name too.
+    names_in_cells = {cell for _, cells in table.items() for cell in cells if isinstance(cell, str)}
+    _share_legend(figure, axes, hidden=set(table.columns) - names_in_cells)
 
 
 def _share_legend(figure: Figure, axes: list[Axes], hidden: set[str]) -> None:
@@ -199,7 +205,7 @@ def _share_legend(figure: Figure, axes: list[Axes], hidden: set[str]) -> None:
             entries |= {text.get_text(): mark for text, mark in zip(legend.texts, legend.legend_handles, strict=True)}
             legend.remove()
         entries |= {label: mark for mark, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    shown = {label: mark for label, mark in entries.items() if label not in hidden}  # seaborn's subtitles
+    shown = {label: mark for label, mark in entries.items() if label not in hidden}
     if shown:
         fitting = int(figure.get_figwidth() / (0.6 + 0.065 * max(map(len, shown))))
         figure.legend(shown.values(), shown.keys(), loc="outside lower center", ncols=max(1, fitting))

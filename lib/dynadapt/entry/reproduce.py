@@ -14,7 +14,7 @@ from typing import Any
 
 from dynadapt.entry import cells, notebooks
 from dynadapt.errors import DynadaptError, InputError
-from dynadapt.study.running import agreement, folder, parameters, progress, workers
+from dynadapt.study.running import agreement, folder, forecast, parameters, progress, workers
 from dynadapt.study.running.cores import Cores
 
 _FLAGS = {"-T": "periods", "-N": "runs a period, and plans an instance", "-M": "checks a plan", "--seed": "of all runs"}
@@ -61,6 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     with results.stage() as stage:
         # A cluster's workers hold none of our cores, though they may use them. Beside them only one notebook runs.
         cores = 1 if scheduler else workers.usable_cores(int(given.get("jobs", -1)))
+        forecast.announce(plans, cores)
         _execute_all(plans, results, stage, scheduler, cores)
         results.publish(stage)
     print(f"Done: see {Path(results.shown) / 'README.md'}")

@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 import numpy as np
 from numba.core import event
 
-from dynadapt.core.adaptation import Adapted
 from dynadapt.core.consistency import check_plan
 from dynadapt.core.protocols import Heuristic, Problem, solve
 from dynadapt.study.trials import Row
@@ -95,10 +94,10 @@ def restarts(problem: Problem, rng: np.random.Generator, heuristic: Heuristic, s
     return {"cpu_seconds": used, "restarts": len(costs), "cost": min(costs)}
 
 
-def adapted_check(
-    problem: Problem, rng: np.random.Generator, heuristic: Heuristic, T: int, N: int, M: int
+def timed_check(
+    problem: Problem, rng: np.random.Generator, heuristic: Heuristic, challenger: Heuristic, T: int, M: int
 ) -> list[Row]:
-    """The rows of `trials.adapted_check`, with the CPU time of the adaptation."""
+    """The rows of `check_plan`, with the CPU time that it took to make the plan."""
     plan_rng = copy.deepcopy(rng).spawn(1)[0]  # the stream on which `check_plan` makes its plan
-    plan, seconds = measured(partial(solve, problem, Adapted(heuristic, T, N)), plan_rng)
-    return [{**row, "cpu_seconds": seconds} for row in check_plan(problem, rng, lambda *_: plan, heuristic, T, M)]
+    plan, seconds = measured(partial(solve, problem, heuristic), plan_rng)
+    return [{**row, "cpu_seconds": seconds} for row in check_plan(problem, rng, lambda *_: plan, challenger, T, M)]

@@ -9,7 +9,7 @@ from dynadapt.resources import DATA
 
 
 def as_printed(ga: GeneticAlgorithm) -> GeneticAlgorithm:
-    """With §4's crossover and a mutation step. The sizes and the rate are ours, since the paper gives none."""
+    """The GA with the crossover and the mutation step as §4 prints them. The paper gives no sizes or rate: we chose."""
     return replace(ga, crossover="printed", children=2.0, per_stop=1.0, mutation=0.01)
 
 
@@ -19,10 +19,12 @@ def table(number: str) -> pd.DataFrame:
 
 
 def headline(name: str) -> float:
+    """A number from the paper's text, by its name in data/paper/headlines.csv."""
     return float(pd.read_csv(DATA / "paper" / "headlines.csv", index_col="name").loc[name, "value"])
 
 
 def survivors(number: str) -> list[int]:
     """Eq. 7.8 on the counts of Table 7.1 or 7.2."""
     counts = table(number).sum()
-    return (counts["checks"] - pd.Series([0, *counts.filter(like="t=")]).cumsum()).tolist()
+    failed_so_far = pd.Series([0, *counts.filter(like="t=")]).cumsum()
+    return (counts["checks"] - failed_so_far).tolist()

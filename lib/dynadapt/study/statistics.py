@@ -1,7 +1,8 @@
 """Estimates with 95% intervals, from tidy runs: one row a run, with the columns `instance` and `run`.
 
-The instances are fixed and weigh equally. Averaging run r over the instances gives one independent observation, and
-SciPy's t tests do the rest. A run without a feasible plan is left out, and that instance's later runs move up.
+The instances count as fixed, and each has the same weight. The mean of run r over all instances is one independent
+observation, and SciPy's t tests turn these observations into an interval. A run without a feasible plan is left out,
+and the later runs on its instance take its place.
 """
 
 import math
@@ -24,13 +25,15 @@ Optima = Mapping[str, float | None]  # by instance
 
 
 def mean(runs: pd.DataFrame, column: str) -> Estimate:
-    sample = _by_run(runs, column).mean(axis=1).to_numpy()
+    """The mean of a column. If the column holds paired differences, its p-value tests them against zero."""
+    table = _by_run(runs, column)
+    sample = table.mean(axis=1).to_numpy()
     if len(sample) == 0:
         return Estimate(math.nan)
     value = float(sample.mean())
     if len(sample) < 2:
         return Estimate(value, runs=1)
-    effect = float((1 + np.sign(_by_run(runs, column).to_numpy())).mean() / 2)
+    effect = float((1 + np.sign(table.to_numpy())).mean() / 2)  # the share above zero, where zero counts half
     if _constant(sample):
         return _without_spread(value, len(sample), effect)
     test = stats.ttest_1samp(sample, 0.0)
@@ -39,11 +42,14 @@ def mean(runs: pd.DataFrame, column: str) -> Estimate:
 
 def gain(before: pd.DataFrame, after: pd.DataFrame, column: str = "cost") -> Estimate:
     """Eq. 7.9 on the means of two independent sets of runs: by how many percent `after` is shorter."""
-    a, b = _both(before, after, column)
-    scale = a.mean().replace(0, 1)
-    ratio = (b.mean() / scale).where(a.mean() != 0, 1)
-    # To first order, the noise of a's mean enters the ratio of the means scaled by that ratio.
-    return _welch(100 * (1 + ratio * (a - a.mean()) / scale), 100 * (ratio + (b - b.mean()) / scale), _wins(a, b))
+    longer, shorter = _both(before, after, column)
+    scale = longer.mean().replace(0, 1)
+    ratio = (shorter.mean() / scale).where(longer.mean() != 0, 1)
+    # The delta method: two samples whose means differ by the gain, and whose spreads give the gain its variance.
+    # To first order, the noise of the denominator enters the ratio of the means scaled by that ratio.
+    baseline = 100 * (1 + ratio * (longer - longer.mean()) / scale)
+    improved = 100 * (ratio + (shorter - shorter.mean()) / scale)
+    return _welch(baseline, improved, _wins(longer, shorter))
 
 
 def difference(higher: pd.DataFrame, lower: pd.DataFrame, column: str) -> Estimate:
@@ -58,7 +64,8 @@ def share(checks: pd.DataFrame, column: str) -> Estimate:
         return Estimate(math.nan)
     plans = checks.groupby(["instance", "run"])[column].mean()
     groups = [group.to_numpy(dtype=float) for _, group in plans.groupby(level=0)]
-    return Estimate(float(np.mean([group.mean() for group in groups])), *share_interval(groups), min(map(len, groups)))
+    low, high = share_interval(groups)
+    return Estimate(float(np.mean([group.mean() for group in groups])), low, high, runs=min(map(len, groups)))
 
 
 def held(checks: pd.DataFrame) -> pd.DataFrame:
@@ -106,7 +113,8 @@ def percent_above(runs: pd.DataFrame, base: Optima, column: str = "cost") -> Est
     """The mean excess over each instance's `base`, such as its optimum. Missing if no instance has one."""
     bases = runs["instance"].map(base).astype(float)
     excess = (100 * (runs[column] / bases - 1)).mask(_same(runs[column], bases), 0.0)
-    return mean(runs.assign(excess=excess)[bases > 0], "excess")
+    with_a_base = runs.assign(excess=excess)[bases > 0]
+    return mean(with_a_base, "excess")
 
 
 def saving(runs: pd.DataFrame, before: str, after: str, base: str | None = None) -> Estimate:
@@ -117,25 +125,26 @@ def saving(runs: pd.DataFrame, before: str, after: str, base: str | None = None)
 
 
 def under_way(adapted: pd.DataFrame) -> Estimate:
-    """What the periods of `trials.adapted` take off the plan at departure, in percent."""
+    """By how many percent the periods shorten the plan at departure, from the rows of `trials.adapted`."""
     return saving(adapted, "after_0", "cost")
 
 
 def over_instances(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs with the instances as the sample, for a claim about instances in general or a method without chance."""
+    """The runs with each instance as one observation, for a deterministic method or a claim about other instances."""
     return runs.assign(run=runs["instance"], instance="")
 
 
 def _by_run(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     """A row for each run and a column for each instance. Several rows of one run are averaged."""
     wide = runs.groupby(["run", "instance"])[column].mean().unstack().astype(float)
-    return pd.DataFrame(
-        {name: pd.Series(cells[np.isfinite(cells)].to_numpy()) for name, cells in wide.items()}
-    ).dropna()
+    feasible = {name: pd.Series(cells[np.isfinite(cells)].to_numpy()) for name, cells in wide.items()}
+    return pd.DataFrame(feasible).dropna()  # every instance keeps as many runs as the one with the fewest
 
 
 def _both(one: pd.DataFrame, other: pd.DataFrame, column: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    a, b = _by_run(one, column), _by_run(other, column)
+    """`_by_run` of two sets of runs, on the instances that both have."""
+    a = _by_run(one, column)
+    b = _by_run(other, column)
     shared = a.columns.intersection(b.columns)
     return a[shared], b[shared]
 
@@ -146,16 +155,22 @@ def _wins(a: pd.DataFrame, b: pd.DataFrame) -> float:
         return math.nan
     beaten = []
     for name, ours in a.items():
-        theirs, rounding = np.sort(b[name]), TOLERANCE * ours.abs()
-        beaten += [theirs.searchsorted(ours - rounding, "left"), theirs.searchsorted(ours + rounding, "right")]
-    return float(np.mean(beaten) / len(b))  # a tie is counted on one side only, and so by half
+        theirs = np.sort(b[name])
+        rounding = TOLERANCE * ours.abs()
+        without_ties = theirs.searchsorted(ours - rounding, "left")
+        with_ties = theirs.searchsorted(ours + rounding, "right")
+        beaten += [without_ties, with_ties]  # in the mean of the two, a tie counts half
+    return float(np.mean(beaten) / len(b))
 
 
 def _welch(a: pd.DataFrame, b: pd.DataFrame, effect: float) -> Estimate:
+    """The mean of a minus the mean of b, with the interval and p-value of Welch's t test."""
     if a.empty or b.empty:
         return Estimate(math.nan)
-    x, y = a.mean(axis=1).to_numpy(), b.mean(axis=1).to_numpy()
-    value, runs = float(x.mean() - y.mean()), min(len(x), len(y))
+    x = a.mean(axis=1).to_numpy()
+    y = b.mean(axis=1).to_numpy()
+    value = float(x.mean() - y.mean())
+    runs = min(len(x), len(y))
     if runs < 2:
         return Estimate(value, runs=runs)
     if _constant(x) and _constant(y):
@@ -174,9 +189,10 @@ def _tested(value: float, test: Any, runs: int, effect: float) -> Estimate:
 
 
 def _without_spread(value: float, runs: int, effect: float) -> Estimate:
-    """A t test has nothing to work on, so the sign test stands in. A few equal runs give no interval."""
+    """If all runs are equal there can be no t test, so we use the sign test. A few equal runs give no interval."""
     end = value if runs >= MIN_RUNS else math.nan
-    return Estimate(value, end, end, runs, float(stats.binomtest(runs, runs).pvalue) if value else 1.0, effect)
+    p = float(stats.binomtest(runs, runs).pvalue) if value else 1.0
+    return Estimate(value, end, end, runs, p, effect)
 
 
 def _constant(sample: np.ndarray) -> bool:
@@ -184,5 +200,5 @@ def _constant(sample: np.ndarray) -> bool:
 
 
 def _same(one: Any, other: Any) -> Any:
-    """Equal but for rounding, as when one tour is summed in two orders. A test must not find that significant."""
+    """Equal apart from rounding, as when one tour is summed in two orders. A test must not find that significant."""
     return abs(one - other) < TOLERANCE * abs(other)

@@ -19,21 +19,22 @@ Named = Mapping[str, Heuristic]
 
 
 def plain(problem: Problem, rng: np.random.Generator, heuristic: Heuristic) -> Row:
-    return {"cost": problem.cost(solve(problem, heuristic, rng))}
+    """One run of the heuristic."""
+    plan = solve(problem, heuristic, rng)
+    return {"cost": problem.cost(plan)}
 
 
 def adapted(
     problem: Problem, rng: np.random.Generator, heuristic: Heuristic, T: int, N: int, warm: bool = False
 ) -> Row:
-    """The first of the N runs before departure, their mean, and the whole cost after each period."""
+    """One adaptation, with the length of the whole plan after each period. Period 0 is the departure."""
     history = list(periods(problem, heuristic, T, N, rng, warm))
-    offers, replaced = history[0].offers, sum(period.replaced for period in history)
-    after = {f"after_{period.t}": period.cost for period in history}
+    runs_at_departure = history[0].offers
     return {
-        "first_run": offers[0],
-        "mean_run": float(np.mean(offers)),
-        **after,
-        "replaced": replaced,
+        "first_run": runs_at_departure[0],
+        "mean_run": float(np.mean(runs_at_departure)),
+        **{f"after_{period.t}": period.cost for period in history},
+        "replaced": sum(period.replaced for period in history),
         "cost": history[-1].cost,
     }
 
@@ -41,7 +42,8 @@ def adapted(
 def timed(problem: TSP, rng: np.random.Generator, heuristic: Heuristic) -> Row:
     """A run of the GA, plain, restarted or adapted, with its duration by the clock and in CPU time."""
     warm_up(heuristic, problem)
-    wall, cpu = time.perf_counter(), time.thread_time()
+    wall = time.perf_counter()
+    cpu = time.thread_time()
     plan = solve(problem, heuristic, rng)
     return {"seconds": time.perf_counter() - wall, "cpu_seconds": time.thread_time() - cpu, "cost": problem.cost(plan)}
 
@@ -60,10 +62,14 @@ def self_check(problem: Problem, rng: np.random.Generator, heuristic: Heuristic,
 def regrets(
     problem: Problem, rng: np.random.Generator, contest: tuple[Heuristic, Heuristic], T: int, M: int
 ) -> list[Row]:
-    """One plan of the first heuristic, challenged by the second M times in every period, also after a violation."""
+    """One plan of the first heuristic, challenged by the second M times in every period, also after a violation.
+
+    The *regret* is the length that the challenger would have saved, in percent of the whole plan.
+    """
     heuristic, challenger = contest
     plan = solve(problem, heuristic, rng)
-    whole, rows = problem.cost(plan), []
+    whole = problem.cost(plan)
+    rows = []
     for t in range(1, T):
         cut = problem.cut(plan, visited_after(t, T, problem.n))
         held = cut.remainder.cost(cut.rest)
@@ -79,7 +85,8 @@ def checks_by_each(
     problem: Problem, rng: np.random.Generator, heuristic: Heuristic, challengers: Named, T: int, M: int
 ) -> list[Row]:
     """The rows of `check_plan` for each challenger, from a plan that is made only once."""
-    plan = solve(problem, heuristic, copy.deepcopy(rng).spawn(1)[0])
+    plan_rng = copy.deepcopy(rng).spawn(1)[0]  # the stream on which `check_plan` makes its plan
+    plan = solve(problem, heuristic, plan_rng)
     return [
         {"challenger": name, **row}
         for name, challenger in challengers.items()
@@ -90,7 +97,7 @@ def checks_by_each(
 def regrets_to_each(
     problem: Problem, rng: np.random.Generator, heuristic: Heuristic, contests: Named, T: int, M: int
 ) -> list[Row]:
-    """The same for `regrets`. `contests` holds the challengers."""
+    """The rows of `regrets` for each challenger in `contests`, from a plan that is made only once."""
     plan = solve(problem, heuristic, rng)
     return [
         {"contest": name, **row}
@@ -102,7 +109,7 @@ def regrets_to_each(
 def adapted_check(
     problem: Problem, rng: np.random.Generator, heuristic: Heuristic, T: int, N: int, M: int
 ) -> list[Row]:
-    """One adapted plan, checked M times against one run of the plain heuristic."""
+    """One adapted plan, checked M times against one run of the plain heuristic. Kept for saved notebooks."""
     return check_plan(problem, rng, Adapted(heuristic, T, N), heuristic, T, M)
 
 

@@ -1,13 +1,18 @@
-"""Tables and curves of §7.1, from the rows of consistency checks."""
+"""Tables and curves of §7.1, from the rows of consistency checks.
 
-from collections.abc import Mapping, Sequence
+Each row of `checks` is one check, as `Experiment.checks` returns them. Its `period` is the period of the first
+violation, or `CONSISTENT` if the check passed.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import pandas as pd
 from scipy.stats import binomtest
 
 from dynadapt.core.consistency import CONSISTENT
+from dynadapt.errors import InputError
 from dynadapt.estimates import Estimate
 from dynadapt.study import paper
 from dynadapt.study.statistics import by_instance, difference, held, level, mean, share, tabulate, where
@@ -16,36 +21,43 @@ PAPERS_TABLES = {"GA": "7.1", "adapted GA": "7.2"}
 
 
 def counts(checks: pd.DataFrame, T: int, printed: pd.DataFrame) -> pd.DataFrame:
-    """b(s, t) and conH for each instance and for all, beside the paper's `printed` table."""
+    """Table 7.1 or 7.2: the checks that fail in each period, and conH, beside the paper's `printed` table."""
+    if checks.empty:
+        raise InputError("no plan could be checked, because every plan uses a leg that cannot be driven")
     table = by_instance(checks, **_tallies(T))
-    printed = pd.concat([printed, printed.sum().to_frame("all").T])
+    total = printed.sum().to_frame("all").T
+    printed = pd.concat([printed, total])
+    by_period = printed.filter(like="t=").astype(str).agg(", ".join, axis=1)
     table["paper_level"] = table["instance"].map(printed["consistent"] / printed["checks"])
-    table["paper_violations"] = table["instance"].map(printed.filter(like="t=").astype(str).agg(", ".join, axis=1))
+    table["paper_violations"] = table["instance"].map(by_period)
     return table
 
 
 def counts_by(checks: pd.DataFrame, T: int, by: list[str]) -> pd.DataFrame:
-    """The same over all instances, for each group of checks."""
+    """The columns of Table 7.1 over all instances together, with a row for each group of checks."""
     return tabulate(checks, by, **_tallies(T))
 
 
 def apart_from_the_paper(table: pd.DataFrame) -> list[str]:
-    """The instances in `counts` on which the paper's level lies outside our interval."""
-    return [row.instance for row in table[:-1].itertuples() if not row.level.low <= row.paper_level <= row.level.high]
+    """The instances in a table from `counts` on which the paper's level lies outside our interval."""
+    instances = table[:-1]  # the last row is their total
+    return [row.instance for row in instances.itertuples() if not row.level.low <= row.paper_level <= row.level.high]
 
 
 def survivors(checks: Mapping[str, pd.DataFrame], T: int, with_paper: bool) -> pd.DataFrame:
-    """c(s, t) of eq. 7.8 for each method and t = 0 to T - 1."""
-    rows: list[tuple[str, str, int, Any]] = []
+    """Eq. 7.8: for each method, how many checks have found no violation after period t, for t = 0 to T - 1."""
+    rows: list[tuple[str, str, int, Estimate | int]] = []
     for method, own in checks.items():
         total = len(own)
         rows.append((method, "ours", 0, total))
         for t in range(1, T):
-            alive = share(own.assign(alive=~own["period"].between(1, t)), "alive")
-            scaled = replace(alive, value=total * alive.value, low=total * alive.low, high=total * alive.high)
-            rows.append((method, "ours", t, scaled))
+            has_failed = own["period"].between(1, t)
+            alive = share(own.assign(alive=~has_failed), "alive")
+            count = replace(alive, value=total * alive.value, low=total * alive.low, high=total * alive.high)
+            rows.append((method, "ours", t, count))
         if with_paper:
-            rows += [(method, "the paper's", *point) for point in enumerate(paper.survivors(PAPERS_TABLES[method]))]
+            printed = paper.survivors(PAPERS_TABLES[method])
+            rows += [(method, "the paper's", t, count) for t, count in enumerate(printed)]
     return pd.DataFrame(rows, columns=["method", "source", "period", "checks"])
 
 
@@ -67,9 +79,9 @@ def regret_by_period(regrets: pd.DataFrame) -> pd.DataFrame:
 
 
 def papers_first_period(bound: float, M: int) -> tuple[float, float]:
-    """The share of checks that fail in period 1 of Table 7.2, and the chance of so many under the bound.
+    """The share of checks that fail in period 1 of Table 7.2, and the probability of so many if `bound` held.
 
-    The count is cautious: as if the M checks of a plan always agreed, so that only the plans are independent.
+    The test is cautious. It counts the M checks of a plan as one, since only the plans are independent.
     """
     printed = paper.table("7.2").sum()
     test = binomtest(printed["t=1"] // M, printed["checks"] // M, bound, alternative="greater")
@@ -78,16 +90,20 @@ def papers_first_period(bound: float, M: int) -> tuple[float, float]:
 
 def interval_widths(checks: pd.DataFrame, plans: int, M_values: Sequence[int]) -> pd.DataFrame:
     """The mean width of conH's interval, in experiments of so many plans that use only the first M checks of each."""
-    widths = [
-        {"M": M, "instance": "", "run": experiment, "width": found.high - found.low}
-        for M in sorted(M_values)
-        for experiment, rows in checks[checks["check"] < M].groupby(checks["run"] // plans)
-        for found in [level(rows)]
-    ]
+    widths = []
+    for M in sorted(M_values):
+        first_checks = checks[checks["check"] < M]
+        for experiment, rows in first_checks.groupby(first_checks["run"] // plans):
+            found = level(rows)
+            widths.append({"M": M, "instance": "", "run": experiment, "width": found.high - found.low})
     return tabulate(pd.DataFrame(widths), "M", width=lambda rows: mean(rows, "width"))
 
 
-def _tallies(T: int) -> dict[str, Any]:
-    periods = {f"t={t}": t for t in range(1, T)} | {"consistent": CONSISTENT}
-    tallies = {name: lambda rows, t=t: int((rows["period"] == t).sum()) for name, t in periods.items()}
-    return {"checks": len, **tallies, "level": level}
+def _tallies(T: int) -> dict[str, Callable[[pd.DataFrame], Estimate | int]]:
+    """The columns of Table 7.1, each as a function of a group of checks."""
+    failures = {f"t={t}": partial(_ending_in, t) for t in range(1, T)}
+    return {"checks": len, **failures, "consistent": partial(_ending_in, CONSISTENT), "level": level}
+
+
+def _ending_in(period: int, checks: pd.DataFrame) -> int:
+    return int((checks["period"] == period).sum())

@@ -7,7 +7,7 @@ A notebook that no passage can speak for gets a section of its own, with its fig
 import re
 from collections.abc import Mapping
 
-from dynadapt.study.running import conclusions, pages
+from dynadapt.study.running import conclusions, heuristic_report, pages
 from dynadapt.study.running.conclusions import Part, Passage
 from dynadapt.study.running.parameters import TUTORIALS
 
@@ -16,6 +16,9 @@ _OTHERS = "{others}"  # the passage in whose place those sections go
 
 
 def text(parts: Mapping[str, Part]) -> str:
+    """The article, or the report on a reader's heuristic if the folder holds a study of one."""
+    if heuristic_report.studies_in(parts):
+        return heuristic_report.text(parts)
     concluded = {name[3:]: part for name, part in parts.items() if "figures" in part}
     places = {name: conclusions.namespace(part) for name, part in concluded.items()}
     outcomes = {

@@ -17,7 +17,7 @@ import pandas as pd
 
 from dynadapt.estimates import Estimate, number
 from dynadapt.resources import DATA, NOTEBOOKS
-from dynadapt.study.running import typesetting
+from dynadapt.study.running import findings, typesetting
 
 Part = Mapping[str, Any]  # what a notebook's run has stored: see `Experiment._write`
 
@@ -82,6 +82,8 @@ def stored(figure: Any) -> Any:
 
 def conclusion(notebook: str, part: Part) -> str:
     """The notebook's answer, or else the run's figures and why the answer is not theirs."""
+    if findings.has_another_heuristic(part) and (answer := findings.answer(part)):
+        return answer
     written = written_for(notebook)
     texts = [passage.filled(places(part)) for passage in written]
     objections = [name for passage in written for name in passage.objections(outcomes(part))]
