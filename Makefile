@@ -14,7 +14,7 @@ RESULTS = $(call quoted,$(or $(value OUT),$(value out),results))
 SCRIPTS := $(if $(findstring $$,$(CURDIR)),$(BIN)/python )$(BIN)
 REPRODUCE := $(SCRIPTS)/dynadapt reproduce $(if $(filter-out 0,$(QUICK)),--quick) $(SETTINGS)
 TO_RUN := .venv/with-fleet $(if $(SCHEDULER)$(scheduler)$(DYNADAPT_SCHEDULER),.venv/with-cluster)
-BENCHMARKS := genetic large_scale edge_assembly memory fleets inventory real_day suite tours first_picture
+BENCHMARKS := genetic plain_genetic large_scale edge_assembly memory fleets inventory real_day suite tours first_picture
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:

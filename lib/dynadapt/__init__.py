@@ -35,6 +35,7 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from dynadapt.core.consistency import Consistency as Consistency
     from dynadapt.core.consistency import consistency as consistency
     from dynadapt.core.genetic import GeneticAlgorithm as GeneticAlgorithm
+    from dynadapt.core.genetic.plain import PlainGeneticAlgorithm as PlainGeneticAlgorithm
     from dynadapt.core.protocols import Cut as Cut
     from dynadapt.core.protocols import Heuristic as Heuristic
     from dynadapt.core.protocols import Problem as Problem
@@ -95,6 +96,7 @@ else:
         "EdgeAssembly": "toolkit.tours.edge_assembly",
         "Exact": "toolkit.tours.exact",
         "GeneticAlgorithm": "core.genetic",
+        "PlainGeneticAlgorithm": "core.genetic.plain",
         "Greedy": "toolkit.tours.greedy",
         "Insertion": "toolkit.tours.insertion",
         "InventorySearch": "toolkit.inventory.search",

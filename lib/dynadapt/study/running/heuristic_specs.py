@@ -18,6 +18,7 @@ SHORT_NAMES = {
     "lk": "LinKernighan",
     "eax": "EdgeAssembly",
     "ga": "GeneticAlgorithm",
+    "plain": "PlainGeneticAlgorithm",
     "nn": "NearestNeighbour",
     "greedy": "Greedy",
     "insertion": "Insertion",
@@ -33,6 +34,7 @@ _SPELLINGS = {
     **SHORT_NAMES,
     **{name.lower(): name for name in SHORT_NAMES.values()},
     **{"genetic": "GeneticAlgorithm", "annealing": "SimulatedAnnealing", "nearestneighbor": "NearestNeighbour"},
+    "plainga": "PlainGeneticAlgorithm",
 }
 
 
