@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dynadapt.core.best_of import best_of
+from dynadapt.core.plan_hints import SomePlan
 from dynadapt.core.progress import progress_bar
 from dynadapt.core.protocols import (
     Cut,
@@ -54,7 +55,7 @@ class Period:
 
     t: int
     visited: int
-    plan: Plan
+    plan: SomePlan
     cost: float
     replaced: bool
     offers: tuple[float, ...]
@@ -81,7 +82,7 @@ class Adaptation:
     history: tuple[Period, ...]
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> SomePlan:
         """The final plan, which is the route as it is driven."""
         return self.history[-1].plan
 

@@ -9,10 +9,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
+from dynadapt.core.plan_hints import SomePlan
 from dynadapt.core.protocols import Problem
 from dynadapt.errors import InputError, require_choice, require_positive
 from dynadapt.formats import bundled
-from dynadapt.toolkit.loaded import LoadedPlan, LoadedProblem
+from dynadapt.toolkit.loaded import LoadedProblem
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -175,7 +176,7 @@ def _with_optimum(problem: Any, optimum: float) -> Any:
     return replace(problem, optimum=optimum)
 
 
-def load_plan(path: FilePath, problem: Problem, *, encoding: str | None = None) -> LoadedPlan | Any:
+def load_plan(path: FilePath, problem: Problem, *, encoding: str | None = None) -> SomePlan:
     """Read a plan from a file that `save_plan` or another program wrote.
 
     Parameters
