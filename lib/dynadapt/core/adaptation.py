@@ -55,7 +55,7 @@ class Period:
 
     t: int
     visited: int
-    plan: SomePlan
+    plan: SomePlan | Any
     cost: float
     replaced: bool
     offers: tuple[float, ...]
@@ -82,7 +82,7 @@ class Adaptation:
     history: tuple[Period, ...]
 
     @property
-    def plan(self) -> SomePlan:
+    def plan(self) -> SomePlan | Any:
         """The final plan, which is the route as it is driven."""
         return self.history[-1].plan
 

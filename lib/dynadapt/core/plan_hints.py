@@ -1,10 +1,13 @@
-"""What editors and type checkers show of a plan whose kind of problem is not known until the program runs."""
+"""What editors and type checkers show of a plan whose kind of problem is not known until the program runs.
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+Annotate a result as `SomePlan | Any`, so that the variable that holds it may be given a plain list later.
+"""
+
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
 
-    class _KnownAttributes(Any):
+    class SomePlan(Any):
         """Other attributes are allowed too, since a reader's own kind of problem has its own kind of plan."""
 
         # The plan of a `TSP` is an array of stops.
@@ -17,6 +20,5 @@ if TYPE_CHECKING:
         not_before: tuple[float, ...]
         done: tuple[int, ...]
 
-    SomePlan: TypeAlias = _KnownAttributes | Any  # with `Any`, a variable that holds one may be given a list later
 else:
     SomePlan = Any

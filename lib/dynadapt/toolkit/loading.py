@@ -176,7 +176,7 @@ def _with_optimum(problem: Any, optimum: float) -> Any:
     return replace(problem, optimum=optimum)
 
 
-def load_plan(path: FilePath, problem: Problem, *, encoding: str | None = None) -> SomePlan:
+def load_plan(path: FilePath, problem: Problem, *, encoding: str | None = None) -> SomePlan | Any:
     """Read a plan from a file that `save_plan` or another program wrote.
 
     Parameters
