@@ -17,7 +17,7 @@ from joblib import Parallel, delayed
 
 import dynadapt as da
 from dynadapt.core.streams import stream
-from dynadapt.study.extensions import day as days
+from dynadapt.study.extensions import arriving_orders as days
 from dynadapt.study.running import typesetting
 from dynadapt.toolkit.replanning.waiting import RESERVE
 

@@ -8,7 +8,7 @@ from day_checker import Day, Order, read_kilby
 from small_days import SEARCH
 
 import dynadapt as da
-from dynadapt.study.extensions import day as days
+from dynadapt.study.extensions import arriving_orders as days
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

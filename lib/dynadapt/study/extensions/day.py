@@ -1,8 +1,6 @@
-"""A day on which orders keep arriving, driven with `replan`, and the comparison that notebook 18 makes of it."""
+"""Kept only for saved copies of notebook 18 from releases 0.2 and 0.3. Today's notebook uses `arriving_orders`."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -13,75 +11,19 @@ from matplotlib.figure import Figure
 from dynadapt.core.protocols import Heuristic, solve
 from dynadapt.core.streams import stream
 from dynadapt.drawing import plots
-from dynadapt.errors import require_count
 from dynadapt.estimates import Estimate
 from dynadapt.study import statistics
-from dynadapt.toolkit.fleets.problem import Fleet
+from dynadapt.study.extensions.arriving_orders import Day as Day
+from dynadapt.study.extensions.arriving_orders import drive as drive
+from dynadapt.study.extensions.arriving_orders import generate as generate
+from dynadapt.study.extensions.arriving_orders import keep as keep
+from dynadapt.study.extensions.arriving_orders import moments as moments
+from dynadapt.study.extensions.arriving_orders import morning_plan, picture
+from dynadapt.study.extensions.arriving_orders import with_cutoff as with_cutoff
 from dynadapt.toolkit.fleets.pyvrp import PyVRP
-from dynadapt.toolkit.plans.journeys import day_plan
-from dynadapt.toolkit.replanning import first_waiting, replan
-from dynadapt.toolkit.replanning.maps import day_figure
-from dynadapt.toolkit.replanning.result import Replanned
 
-SIDE, SERVICE_TIME, LARGEST_ORDER, CAPACITY = 100.0, 10.0, 20, 100
-LENGTH, CUTOFF = 480.0, 240.0  # an order at the cutoff can still be served from the depot, wherever it is
 METHODS = ("insertion", "replanning")
 LEAVING, WAITING = "vans leave at once", "vans wait at the depot"
-
-
-@dataclass(frozen=True)
-class Day:
-    problem: Fleet  # with every order
-    known_at: np.ndarray  # for each place
-    cutoff: float = CUTOFF  # no order comes later
-
-    def as_known(self, time: float) -> Fleet:
-        return self.problem.without(np.flatnonzero(self.known_at > time).tolist())
-
-
-def generate(orders: int, late_percent: float, seed: int) -> Day:
-    """Collections on a square around the depot. With one seed, a larger share only adds to the orders that are late."""
-    require_count("late_percent", late_percent, least=0, most=100)
-    rng = stream(seed, "day", orders)
-    xy = np.vstack([[SIDE / 2, SIDE / 2], rng.uniform(0, SIDE, (orders, 2))])
-    amounts = np.append(0, rng.integers(1, LARGEST_ORDER + 1, orders))
-    windows = [(0, LENGTH), *[(0, math.inf)] * orders]
-    terms: dict[str, Any] = {"collections": amounts, "capacity": CAPACITY, "service_times": SERVICE_TIME}
-    late = np.arange(orders) < round(orders * late_percent / 100)
-    known_at = np.append(0, late * rng.uniform(0, CUTOFF, orders))
-    return Day(Fleet.from_coordinates(xy, name="a generated day", windows=windows, **terms), known_at)
-
-
-def with_cutoff(problem: Fleet, share: float) -> Day:
-    """A day of Kilby's. An order that comes after this share of it counts as left over from the day before."""
-    known_at, cutoff = np.array(problem.source["known_at"]), share * problem.vehicles[0].due
-    return Day(problem, np.where(known_at > cutoff, 0.0, known_at), cutoff)
-
-
-def keep(problem: Fleet, rng: np.random.Generator, start: Any = None) -> Any:
-    """No search. `replan` has already put each new order where it adds least."""
-    return start
-
-
-def drive(
-    day: Day, morning: Any, heuristic: Heuristic, moments: Sequence[float], seed: int, wait: bool = False
-) -> list[Replanned]:
-    """Revise the morning's plan at each moment, with the orders that are known by then.
-
-    With `wait`, vehicles are told to wait until the revision that hears of the last order. An order that cannot be
-    served raises an error.
-    """
-    last_news = min((moment for moment in moments if moment >= day.cutoff), default=day.cutoff)
-    plan = first_waiting(day.as_known(0), morning, last_news) if wait else day_plan(day.as_known(0), morning)
-    results = []
-    for period, now in enumerate(moments):
-        results.append(replan(day.as_known(now), heuristic, plan=plan, at=now, seed=seed + period))
-        plan = results[-1].plan
-    return results
-
-
-def moments(T: int) -> list[float]:
-    return [CUTOFF * period / T for period in range(1, T + 1)]
 
 
 def contest(
@@ -98,7 +40,7 @@ def contest(
     best = solve(whole, thorough, stream(seed, "hindsight"))
     for late_percent in sorted({0, *late_percents}):
         day = generate(orders, late_percent, seed)
-        morning = solve(day.as_known(0), thorough, stream(seed, "morning"))
+        morning = morning_plan(day, thorough, seed)
         for T in periods:
             inserted, replanned = (drive(day, morning, each, moments(T), seed) for each in (keep, quick))
             rows.append(
@@ -119,7 +61,7 @@ def effort_contest(
 ) -> list[dict[str, Any]]:
     """One day with each number of iterations a period, where 0 is insertion alone, with and without waiting."""
     day = generate(orders, late_percent, seed := int(rng.integers(2**31)))
-    morning, rows = solve(day.as_known(0), thorough, stream(seed, "morning")), []
+    morning, rows = morning_plan(day, thorough, seed), []
     for vans, iterations in product((LEAVING, WAITING), sorted({0, *efforts})):
         last = drive(day, morning, PyVRP(iterations) if iterations else keep, moments(T), seed, vans == WAITING)[-1]
         served_at = np.mean([call.service for journey in last.after for call in journey.served])
@@ -206,6 +148,4 @@ def more_periods(days: pd.DataFrame) -> Estimate:
 
 
 def drawn(orders: int, late_percent: int, T: int, thorough: Heuristic, quick: Heuristic, seed: int) -> Figure:
-    day = generate(orders, late_percent, seed)
-    morning = solve(day.as_known(0), thorough, stream(seed, "morning"))
-    return day_figure(day.problem, drive(day, morning, quick, moments(T), seed))
+    return picture(generate(orders, late_percent, seed), thorough, quick, T, seed)
