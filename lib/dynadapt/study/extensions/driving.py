@@ -1,4 +1,4 @@
-"""A vehicle that leaves before the search is over, and covers its route at a steady pace while the search goes on."""
+"""A vehicle that leaves before the search is over, and drives its route at a steady pace while the search goes on."""
 
 import math
 import time
@@ -16,27 +16,36 @@ from dynadapt.study.trials import Row
 from dynadapt.toolkit.tours.lin_kernighan import LinKernighan, compile_kernels
 from dynadapt.toolkit.tours.lin_kernighan.route import FEWEST_OPEN, Route
 
-_MARGIN, _FADING = 2.0, 0.8  # a turn of the search is allowed this many times as long as the slowest recent one took
+Clock = Callable[[], float]  # reads the time in seconds
+
+_MARGIN = 2.0  # a turn of the search is allowed this many times as long as the slowest recent turn took
+_FADING = 0.8  # with each turn, the allowance for an earlier slow turn shrinks by this factor
 
 
 @dataclass(frozen=True)
 class Pace:
+    """A vehicle that passes `size` stops at equal steps between two times."""
+
     leaves: float
     arrives: float
     size: int
 
     def heading_for(self, now: float) -> int:
-        """The place in the route up to which nothing may change any more."""
+        """The position in the route up to which nothing may change any more."""
         if now <= self.leaves:
             return 0
         share = (now - self.leaves) / (self.arrives - self.leaves) if now < self.arrives else 1
         return math.ceil(share * self.size)
 
 
-def revisions(route: Route, pace: Pace, now: Callable[[], float]) -> Iterator[float]:
-    """Improve the route in turns of a few milliseconds, and yield the time at which each new one comes into force."""
-    allowed = 0.0
-    while (fixed := max(route.fixed, pace.heading_for((began := now()) + allowed))) <= pace.size - FEWEST_OPEN:
+def revisions(route: Route, pace: Pace, now: Clock) -> Iterator[float]:
+    """Improve the route in turns of a few milliseconds, and yield the time at which each new route comes into force."""
+    allowed = 0.0  # seconds for the next turn
+    while True:
+        began = now()
+        fixed = max(route.fixed, pace.heading_for(began + allowed))
+        if fixed > pace.size - FEWEST_OPEN:
+            return
         before = route.cycle.copy()
         route.improve_beyond(fixed)
         finished = now()
@@ -48,33 +57,58 @@ def revisions(route: Route, pace: Pace, now: Callable[[], float]) -> Iterator[fl
         allowed = max(_MARGIN * (finished - began), _FADING * allowed)
 
 
-def drive(
-    problem: TSP, rng: np.random.Generator, wait: float, budget: float, clock: Callable[[], float] = time.thread_time
+def plan_then_leave(
+    problem: TSP, rng: np.random.Generator, search: LinKernighan, clock: Clock = time.thread_time
 ) -> Row:
-    """Leave after `wait` seconds of computing, or as soon after as there is a plan, and be home after `budget`.
+    """One run of the search, whose seconds are those of `clock`. The vehicle then drives that plan unchanged."""
+    compile_kernels()
+    began = clock()
+    plan = search.by_clock(problem, rng, None, clock)
+    left_after = clock() - began
+    length = problem.cost(plan)
+    return {"left_after": left_after, "at_departure": length, "cost": length}
 
-    The vehicle that waits for the whole budget has `LinKernighan(seconds=budget)`, on the same clock.
-    """
+
+def drive(problem: TSP, rng: np.random.Generator, wait: float, budget: float, clock: Clock = time.thread_time) -> Row:
+    """Leave after `wait` seconds, or as soon after that as there is a plan, and plan on until `budget` is spent."""
     if not 0 < wait <= budget:
         raise InputError(f"wait must be above 0 and at most budget={budget}, not {wait}")
+    if wait == budget or problem.n < FEWEST_OPEN:  # nothing can be planned on the way
+        row = plan_then_leave(problem, rng, LinKernighan(seconds=wait), clock)
+        return {**row, "left_after": max(wait, row["left_after"])}
     compile_kernels()
     began = clock()
 
     def now() -> float:
         return clock() - began
 
-    if wait == budget or problem.n < FEWEST_OPEN:
-        length = problem.cost(LinKernighan(seconds=wait).by_clock(problem, rng, None, clock))
-        return {"left_after": max(wait, now()), "at_departure": length, "cost": length}
     route = Route(problem, rng)
-    pace, at_departure = Pace(max(wait, now()), budget, len(route.cycle)), route.cycle.copy()
-    # To be ahead of the vehicle when it leaves takes the search about as long as the first plan did.
+    pace = Pace(leaves=max(wait, now()), arrives=budget, size=len(route.cycle))
+    at_departure = route.cycle.copy()
+    # To get ahead of the vehicle before it leaves, the search needs about as long as the first plan took.
     route.prepare(budget, now, deadline=wait - now())
     for finished in revisions(route, pace, now):
         if finished <= pace.leaves:
             at_departure = route.cycle.copy()
-    first, last = (problem.cost(route.numbering.plan(cycle)) for cycle in (at_departure, route.cycle))
-    return {"left_after": pace.leaves, "at_departure": first, "cost": last}
+    return {
+        "left_after": pace.leaves,
+        "at_departure": problem.cost(route.numbering.plan(at_departure)),
+        "cost": problem.cost(route.numbering.plan(route.cycle)),
+    }
+
+
+def cost_of_leaving(early: pd.DataFrame, patient: pd.DataFrame) -> pd.DataFrame:
+    """For each instance, vehicle and wait: by how many percent the route is longer than the patient vehicle's."""
+    return tabulate(
+        early.sort_values("wait", kind="stable"),
+        ["instance", "wait", "vehicle"],
+        drives=len,
+        left_after_seconds=lambda rows: rows["left_after"].mean(),
+        longer_percent=lambda rows: -gain(patient, rows),
+    )
+
+
+# The rest is kept only for saved copies of notebook 13 from releases 0.2 and 0.3.
 
 
 def excess(drives: pd.DataFrame, wait: float, column: str = "cost") -> Estimate:

@@ -1,4 +1,4 @@
-"""Consistency and the gain from adaptation as instances grow."""
+"""The instances and tables with which notebook 13 follows conH and the gain from adaptation as instances grow."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,15 +10,16 @@ import pandas as pd
 
 from dynadapt.core.genetic import MAX_STOPS, GeneticAlgorithm
 from dynadapt.core.tsp import TSP
-from dynadapt.study.statistics import level, mean, percent_above, saving, tabulate, under_way, where
+from dynadapt.estimates import Estimate
+from dynadapt.study.statistics import Optima, level, mean, percent_above, saving, tabulate, under_way, where
 from dynadapt.toolkit.tours.generate import uniform
 
 
 @dataclass(frozen=True)
 class ScaledGA:
-    """The GA with so many generations for each stop of the problem or remainder, and never fewer than usual.
+    """The GA with a number of generations for each stop of the problem or remainder, and never fewer than its default.
 
-    With `whole_population`, the population too grows with the stops beyond its usual limit.
+    With `whole_population`, the population also keeps growing with the stops, beyond the GA's usual limit.
     """
 
     generations_per_stop: float = 1.0
@@ -27,9 +28,12 @@ class ScaledGA:
     releases_gil: ClassVar[bool] = True
 
     def for_size(self, n: int) -> GeneticAlgorithm:
-        ga = GeneticAlgorithm()
-        ga = replace(ga, generations=max(ga.generations, math.ceil(self.generations_per_stop * n)))
-        return replace(ga, max_population=max(2, math.ceil(ga.per_stop * n))) if self.whole_population else ga
+        """The GA that solves a problem of n stops."""
+        usual = GeneticAlgorithm()
+        generations = max(usual.generations, math.ceil(self.generations_per_stop * n))
+        if not self.whole_population:
+            return replace(usual, generations=generations)
+        return replace(usual, generations=generations, max_population=max(2, math.ceil(usual.per_stop * n)))
 
     def __call__(self, problem: TSP, rng: np.random.Generator, start: np.ndarray | None = None) -> np.ndarray:
         return self.for_size(problem.n)(problem, rng, start)
@@ -43,50 +47,71 @@ def instances(sizes: Sequence[int], seed: int, files: Mapping[str, TSP], *, file
 
 
 def for_the_ga(problems: Mapping[str, TSP], most_stops: int) -> dict[str, TSP]:
+    """The problems that have at most `most_stops`, and that the GA can hold in memory."""
     return {name: problem for name, problem in problems.items() if problem.n <= min(most_stops, MAX_STOPS)}
 
 
 def together(*parts: pd.DataFrame) -> pd.DataFrame:
-    """The runs of several experiments, of which some may have had no instance."""
+    """Several sets of runs as one table. Some of them may be empty, for lack of instances."""
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
 
 
-def by_size(checks: pd.DataFrame, adapted: pd.DataFrame, problems: Mapping[str, TSP]) -> pd.DataFrame:
-    optima = {name: problem.optimum for name, problem in problems.items()}
+def by_size(
+    checks: pd.DataFrame, adapted: pd.DataFrame, problems: Mapping[str, TSP], best: Optima | None = None
+) -> pd.DataFrame:
+    """A row for each heuristic and instance. Gaps are measured against `best`, by default the published optima."""
+    best = best or _optima(problems)
     return tabulate(
         adapted,
         ["heuristic", "instance"],
         stops=lambda rows: problems[rows["instance"].iloc[0]].n,
         one_run=lambda rows: rows["mean_run"].mean(),
-        gap_percent=lambda rows: percent_above(where(rows, warm=False), optima, "mean_run"),
-        conh=lambda rows: level(where(checks, **rows.iloc[0][["heuristic", "instance"]])),
+        gap_percent=lambda rows: percent_above(where(rows, warm=False), best, "mean_run"),
+        conh=lambda rows: level(_same_case(checks, rows)),
         gain_percent=lambda rows: saving(where(rows, warm=False), "mean_run", "cost"),
         warm_gain_percent=lambda rows: saving(where(rows, warm=True), "mean_run", "cost"),
         periods_add_percent=lambda rows: under_way(where(rows, warm=False)),
     )
 
 
-def by_effort(plain: pd.DataFrame, adapted: pd.DataFrame, problems: Mapping[str, TSP]) -> pd.DataFrame:
-    """For each version of the GA, its single runs, and its adaptations where there are some."""
-    optima = {name: problem.optimum for name, problem in problems.items()}
+def by_effort(
+    plain: pd.DataFrame, adapted: pd.DataFrame, problems: Mapping[str, TSP], best: Optima | None = None
+) -> pd.DataFrame:
+    """For each version of the GA: its single runs, and its adaptations if it was adapted. `best` is as in `by_size`."""
+    best = best or _optima(problems)
+    cold = where(adapted, warm=False)
 
-    def adaptations(rows: pd.DataFrame) -> pd.DataFrame:
-        return where(adapted, **rows.iloc[0][["heuristic", "instance"]], warm=False)
+    def adapted_gap(rows: pd.DataFrame) -> Estimate | None:
+        adaptations = _same_case(cold, rows)
+        return percent_above(adaptations, best) if len(adaptations) else None
+
+    def periods_add(rows: pd.DataFrame) -> Estimate | None:
+        adaptations = _same_case(cold, rows)
+        return under_way(adaptations) if len(adaptations) else None
 
     return tabulate(
         plain,
         ["instance", "heuristic"],
         one_run=lambda rows: mean(rows, "cost"),
-        gap_percent=lambda rows: percent_above(rows, optima),
-        adapted_gap_percent=lambda rows: percent_above(own, optima) if len(own := adaptations(rows)) else None,
-        periods_add_percent=lambda rows: under_way(own) if len(own := adaptations(rows)) else None,
+        gap_percent=lambda rows: percent_above(rows, best),
+        adapted_gap_percent=adapted_gap,
+        periods_add_percent=periods_add,
     )
 
 
 def at_largest(adapted: pd.DataFrame, problems: Mapping[str, TSP]) -> dict[str, pd.DataFrame]:
-    """For each heuristic the adaptations, not warm, on the largest instance that it had. The keys name both."""
+    """Each heuristic's cold adaptations on the largest instance that it had, under a key such as "GA on pr1002"."""
     found = {}
     for heuristic, rows in adapted.groupby("heuristic", sort=False):
         largest = max(rows["instance"].unique(), key=lambda name: problems[name].n)
         found[f"{heuristic} on {largest}"] = where(rows, instance=largest, warm=False)
     return found
+
+
+def _optima(problems: Mapping[str, TSP]) -> Optima:
+    return {name: problem.optimum for name, problem in problems.items()}
+
+
+def _same_case(runs: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
+    """The runs with the heuristic and the instance of the rows `like`."""
+    return where(runs, heuristic=like["heuristic"].iloc[0], instance=like["instance"].iloc[0])
