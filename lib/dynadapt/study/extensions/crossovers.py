@@ -1,10 +1,8 @@
-"""§4's comparison of crossovers: the same GA with each of them, and edge assembly beside them."""
+"""Kept only for saved copies of notebook 15 from releases 0.2 and 0.3. Today's notebook uses `crossover_tables`."""
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,12 +12,17 @@ from dynadapt.core.tsp import TSP
 from dynadapt.estimates import Estimate
 from dynadapt.study import paper
 from dynadapt.study.claims import ALPHA, NOTEBOOKS_WITH_CLAIMS
+from dynadapt.study.extensions.crossover_tables import GREFENSTETTE, best_rival, by_instance, lead
+from dynadapt.study.extensions.crossover_tables import consistency as consistency
+from dynadapt.study.extensions.crossover_tables import curves as curves
+from dynadapt.study.extensions.crossover_tables import greatest_saving as greatest_saving
+from dynadapt.study.extensions.crossover_tables import regrets as regrets
 from dynadapt.study.running.repeats import Each
-from dynadapt.study.statistics import Optima, gain, level, percent_above, saving, tabulate, under_way, where
+from dynadapt.study.statistics import Optima, percent_above, where
 from dynadapt.study.trials import Row, warm_up
 from dynadapt.toolkit.tours.edge_assembly import EdgeAssembly
 
-GREFENSTETTE, EDGE_ASSEMBLY = "Grefenstette", "edge assembly"
+EDGE_ASSEMBLY = "edge assembly"
 RIVALS = {
     "partially mapped": "pmx",
     "order": "ox",
@@ -100,15 +103,10 @@ def yardsticks(optima: Optima, *runs: pd.DataFrame) -> dict[str, float]:
     return {name: optima[name] or length for name, length in shortest.items()}
 
 
-def curves(runs: pd.DataFrame, effort: str, optima: Optima) -> pd.DataFrame:
-    return tabulate(runs, ["mutation", "crossover", effort], gap_percent=lambda rows: percent_above(rows, optima))
-
-
 def standings(runs: pd.DataFrame, assembled: pd.DataFrame, optima: Optima) -> pd.DataFrame:
     """The gap at one effort, with a column for each instance."""
     both = pd.concat([runs, assembled.assign(mutation="none", crossover=EDGE_ASSEMBLY)])
-    gaps = {f"on {name}": partial(percent_above, base={name: optimum}) for name, optimum in optima.items()}
-    return tabulate(both, ["mutation", "crossover"], **gaps)
+    return by_instance(both, optima)
 
 
 def at_the_end(timed: pd.DataFrame) -> pd.DataFrame:
@@ -116,44 +114,11 @@ def at_the_end(timed: pd.DataFrame) -> pd.DataFrame:
 
 
 def contest(runs: pd.DataFrame, mutation: str) -> Contest:
-    ours = where(runs, mutation=mutation, crossover=GREFENSTETTE)
-    leads = {rival: gain(where(runs, mutation=mutation, crossover=rival), ours) for rival in RIVALS}
-    return Contest(*min(leads.items(), key=lambda item: item[1].value))
+    rival = best_rival(runs, mutation, RIVALS)
+    return Contest(rival, lead(runs, mutation, rival))
 
 
 def gap_at(stops: int, runs: pd.DataFrame, problems: Mapping[str, TSP], mutation: str) -> Estimate:
     """Grefenstette's gap on the instances of that size whose optimum is known."""
     optima = {name: problem.optimum for name, problem in problems.items() if problem.n == stops}
     return percent_above(where(runs, mutation=mutation, crossover=GREFENSTETTE), optima)
-
-
-def consistency(checks: pd.DataFrame, adapted: pd.DataFrame, optima: Optima) -> pd.DataFrame:
-    """For each heuristic: one run's gap, conH, the whole gain from adaptation, and what the periods add."""
-    table = tabulate(checks, "heuristic", gap_percent=lambda rows: percent_above(rows, optima), conh=level)
-    runs = [where(adapted, heuristic=name) for name in table["heuristic"]]
-    return table.assign(
-        gain_percent=[saving(rows, "mean_run", "cost") for rows in runs],
-        periods_add_percent=[under_way(rows) for rows in runs],
-    )
-
-
-def regrets(checks: pd.DataFrame, optima: Optima) -> pd.DataFrame:
-    """How good each heuristic's plans are on each instance, how often they are beaten, and by how much at most."""
-    return tabulate(
-        checks,
-        ["instance", "heuristic"],
-        optimal_plans_percent=lambda rows: _optimal_percent(rows, optima),
-        gap_percent=lambda rows: percent_above(rows, optima),
-        conh=level,
-        greatest_saving_percent=greatest_saving,
-    )
-
-
-def greatest_saving(checks: pd.DataFrame) -> float:
-    """The most that one violation would take off its plan, in percent."""
-    return float((100 * checks["regret"] / checks["cost"]).fillna(0).max())
-
-
-def _optimal_percent(checks: pd.DataFrame, optima: Optima) -> float:
-    optimum = optima[checks["instance"].iloc[0]]
-    return math.nan if optimum is None else 100 * float(np.isclose(checks["cost"], optimum, rtol=1e-11).mean())
