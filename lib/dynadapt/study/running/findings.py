@@ -85,7 +85,7 @@ class _Run:
 
 
 def _level_in_a_large_sample(run: _Run) -> tuple[str, str]:
-    return _level(run, run.estimate("level_of_heuristic"), run["plans_on_each_instance"]), "verdicts"
+    return _level(run, run.estimate("level_of_heuristic"), run["plans_on_each_instance"]), "verdict-above_chance"
 
 
 def _level_in_table_7_1(run: _Run) -> tuple[str, str]:
@@ -107,7 +107,8 @@ def _level(run: _Run, level: Estimate, plans: int) -> str:
         headline = "**Its level of time consistency cannot be told apart from the chance level.**"
     text = (
         f"{headline} Against one fresh run, {run.name} has a level of {level}, from {_counted(plans, 'plan')} on "
-        f"each instance. The chance level for T = {run['T']} is {chance:.3f}. Ties made up {ties:.1f}% of the comparisons."
+        f"each instance. The chance level for T = {run['T']} is {chance:.3f}. Ties made up {ties:.1f}% of the "
+        "comparisons."
     )
     if ties >= _MANY_TIES:
         text += " A tie counts for the plan, so ties raise the level without making any route shorter."
@@ -129,6 +130,20 @@ def _rise(run: _Run) -> tuple[str, str]:
         f"difference is {rise}. A level does not say how short the routes are."
     )
     return text, "verdict-rise"
+
+
+def _rise_of_random_tours(run: _Run) -> tuple[str, str]:
+    verdict, rise = run.judged("rise_of_random_tours")
+    headline = {
+        "holds": "**Adapting even random tours raises their level**, so a rise is no sign of short routes.",
+        "reversed": "**Adapted random tours pass fewer checks than plain ones.**",
+        "no clear difference": "**Adapted random tours do not clearly pass more or fewer checks than plain ones.**",
+    }.get(verdict, _too_few("whether adapted random tours pass more checks"))
+    text = (
+        f"{headline} Their level when adapted, against the best of {run['N']} runs, minus their level when plain, "
+        f"against one run, is {rise}."
+    )
+    return text, "verdict-rise_of_random_tours"
 
 
 def _gain(run: _Run) -> tuple[str, str]:
@@ -217,6 +232,21 @@ def _lin_kernighan(run: _Run) -> tuple[str, str]:
     return text, "table-against_lin_kernighan"
 
 
+def _plain_against_lin_kernighan(run: _Run) -> tuple[str, str]:
+    excess = run.estimate("above_lin_kernighan_percent")
+    if run["plans_on_each_instance"] < MIN_RUNS or math.isnan(excess.low):
+        headline = _too_few("how it compares with Lin-Kernighan")
+    elif excess.low <= 0 <= excess.high:
+        headline = "**Its routes are not clearly longer or shorter than Lin-Kernighan's.**"
+    else:
+        headline = f"**Its routes are {'longer' if excess.value > 0 else 'shorter'} than Lin-Kernighan's.**"
+    text = (
+        f"{headline} One run of {run.name} gives routes that are {_longer_or_shorter(excess)} those from one run of "
+        "Lin-Kernighan. This comparison is not at equal time."
+    )
+    return text, "verdicts"
+
+
 def _periods_and_runs(run: _Run) -> tuple[str, str]:
     best = run.estimate("greatest_gain_percent")
     effort = run["equal_effort"]
@@ -268,10 +298,12 @@ _WRITERS: dict[str, Callable[[_Run], tuple[str, str]]] = {
     "level in a large sample": _level_in_a_large_sample,
     "level": _level_in_table_7_1,
     "rise": _rise,
+    "rise of random tours": _rise_of_random_tours,
     "gain": _gain,
     "split": _split,
     "restarts": _restarts,
     "equal time": _equal_time,
     "Lin-Kernighan": _lin_kernighan,
+    "plain against Lin-Kernighan": _plain_against_lin_kernighan,
     "T and N": _periods_and_runs,
 }

@@ -18,7 +18,8 @@ RunTime = Callable[[float], float]  # the seconds of one run, from its number of
 
 _PROBING_SECONDS = 4.0  # no run is started that is expected to end later than this
 _FIRST_PROBE = 8  # stops
-_START_UP_SECONDS = 10.0  # of a notebook: its kernel, its workers and its figures
+_START_UP_SECONDS = 10.0  # of a notebook: its kernel, its workers and its figures. Up to three overlap
+_OTHER_PLANS_SECONDS = 0.08  # in 19_chance: one plan of each of our own heuristics, with its checks
 _LONG_SECONDS = 300.0  # a shorter study needs no advice
 # Smaller values that still leave the ten runs on each instance that a verdict needs.
 _SMALLER: dict[str, Any] = {
@@ -88,7 +89,7 @@ class Forecast:
         for notebook, values in self.studies.items():
             changed = {**values, **(changes or {})}
             work = sum(_NOTEBOOKS[notebook](changed, _Costs(n, self.run_time)) for n in self.sizes[notebook])
-            found[notebook] = (work + _START_UP_SECONDS) / self.cores
+            found[notebook] = work / self.cores + _START_UP_SECONDS / min(self.cores, len(self.studies), 3)
         return found
 
     def total(self, changes: Values | None = None) -> float:
@@ -164,8 +165,8 @@ def _equal_time(values: Values, costs: _Costs) -> float:
 
 def _controls(values: Values, costs: _Costs) -> float:
     T, N = values["T"], values["N"]
-    races = sum(2 * costs.adaptation(T, budget) for budget in {*values["budgets"], N})
-    return float(values["runs"] * (2 * costs.adaptation(T, N) + races))
+    races = sum(3 * costs.adaptation(T, budget) for budget in {*values["budgets"], N})
+    return float(values["runs"] * (3 * costs.adaptation(T, N) + races))
 
 
 def _sweeps(values: Values, costs: _Costs) -> float:
@@ -180,7 +181,8 @@ def _sweeps(values: Values, costs: _Costs) -> float:
 
 
 def _chance(values: Values, costs: _Costs) -> float:
-    return float(values["ga_plans"] * (costs.run + values["M"] * costs.check(values["T"])))
+    studied = values["ga_plans"] * (costs.run + values["M"] * costs.check(values["T"]))
+    return float(studied + values["plans"] * _OTHER_PLANS_SECONDS)
 
 
 _NOTEBOOKS: dict[str, Callable[[Values, _Costs], float]] = {

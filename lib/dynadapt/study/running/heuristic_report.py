@@ -23,12 +23,12 @@ _QUESTIONS = (
     _Question(
         "Is it time consistent?",
         "02_consistency",
-        (("level in a large sample", "level"), ("rise",)),
+        (("level in a large sample", "level"), ("rise",), ("rise of random tours",)),
         ("fig_7_1", "Fig. 7.1. The checks that have found no shorter remainder, after each period."),
     ),
     _Question("How much does adaptation gain, and when?", "03_lengths", (("gain",), ("split",))),
     _Question("Do the periods beat restarts?", "06_controls", (("restarts",), ("equal time",))),
-    _Question("How far is it from Lin-Kernighan?", "03_lengths", (("Lin-Kernighan",),)),
+    _Question("How far is it from Lin-Kernighan?", "03_lengths", (("Lin-Kernighan", "plain against Lin-Kernighan"),)),
     _Question(
         "Which T and N should you use?",
         "08_sweeps",
