@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError
+from dynadapt.errors import InputError, require_loaded
 from dynadapt.formats import bundled, keywords, tours, tsplib
 from dynadapt.formats.labels import place_of
 from dynadapt.formats.limits import MAX_MATRIX_STOPS, require_within
@@ -64,6 +64,8 @@ def read_problem(source: Any, options: Mapping[str, Any], *, find_optimum: bool)
 
 def read_plan(path: str | os.PathLike[str], problem: object, encoding: str | None) -> Any:
     """The plan in a TSPLIB tour or a sheet in visiting order; for a fleet, in such a sheet or a VRPLIB solution."""
+    if isinstance(path, str | os.PathLike):  # if not, the first two arguments may have been swapped
+        require_loaded(problem)
     if not isinstance(problem, TSP | Fleet | Inventory):
         raise InputError(f"load_plan takes a path and then the problem that load gives, not {problem!r:.60}")
     data = read_bytes(path := as_path(path))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError
+from dynadapt.errors import InputError, require_loaded
 from dynadapt.formats import tours
 from dynadapt.formats.output import require_writable, write_whole
 from dynadapt.toolkit.fleets import files as fleet_files
@@ -26,6 +26,8 @@ def _writers(problem: TSP | Fleet | Inventory) -> dict[str, Callable[[Any, Any],
 
 def require_saveable(path: str | Path, problem: TSP | Fleet | Inventory) -> str:
     """The suffix. It needs no plan, so a command can refuse a bad name before it spends time on solving."""
+    if isinstance(path, str | os.PathLike):  # if not, the first two arguments may have been swapped
+        require_loaded(problem)
     if not isinstance(path, str | os.PathLike) or not isinstance(problem, TSP | Fleet | Inventory):
         raise InputError("save_plan takes a path, a TSP, Fleet or Inventory, and its plan, in that order")
     if problem.name.endswith(" (remainder)"):

@@ -12,7 +12,7 @@ import numpy as np
 from dynadapt.core import adaptation
 from dynadapt.core.protocols import Heuristic
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InfeasibleError, InputError
+from dynadapt.errors import InfeasibleError, InputError, require_loaded
 from dynadapt.formats.text import as_path, note
 from dynadapt.toolkit.fleets.problem import Fleet
 from dynadapt.toolkit.loading import load_plan
@@ -155,6 +155,7 @@ def replan(
     >>> result.added
     {'Forge': 1}
     """
+    require_loaded(problem)
     broken = list(broken) if isinstance(broken, Iterable) else [broken]
     news = at is not None or planned_for is not None or broken or interchangeable or drop or wait_until is not None
     if not isinstance(problem, TSP | Fleet) and (news or visited is None):
