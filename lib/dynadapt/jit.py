@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numba.extending
 import numpy as np
 import platformdirs
 
@@ -48,8 +47,7 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = previous
-    if numba.extending.is_jitted(compiled):  # it is not under NUMBA_DISABLE_JIT
-        add_checksums(compiled._cache)
+    add_checksums(compiled)
     return cast(Function, compiled)
 
 

@@ -11,16 +11,18 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import IndexDataCacheFile
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _noted: list[Path] = []  # one note is enough, however many files are damaged
 
 
-def add_checksums(cache: FunctionCache) -> None:
+def add_checksums(kernel: object) -> None:
     """Make a kernel's cache write a checksum into each file, and test it before the file is used."""
-    if type(getattr(cache, "_cache_file", None)) is IndexDataCacheFile:  # a later numba may store its files otherwise
-        cache._cache_file.__class__ = _CheckedFiles
+    files = getattr(getattr(kernel, "_cache", None), "_cache_file", None)
+    # There are none under NUMBA_DISABLE_JIT, and a later numba may store its files in another way.
+    if files is not None and type(files) is IndexDataCacheFile:
+        files.__class__ = _CheckedFiles
 
 
 class _CheckedFiles(IndexDataCacheFile):
@@ -60,9 +62,10 @@ def _is_intact(path: Path) -> bool:
         return False
     if _checksum(stored[:-_CHECKSUM_BYTES]) == stored[-_CHECKSUM_BYTES:]:
         return True
+    with suppress(OSError):
+        path.unlink()  # first, since the warning is an exception under `python -W error`
     if not _noted:
         _noted.append(path)
-        warnings.warn(
-            f"a file in the cache of compiled code is damaged, so the code is compiled again: {path}", stacklevel=1
-        )
+        note = f"a file in the cache of compiled code is damaged, so the code is compiled again: {path}"
+        warnings.warn(note, stacklevel=1)
     return False

@@ -56,7 +56,7 @@ def test_adapt_and_adapted_pose_the_problems_that_the_choices_call_for(choices, 
     ],
 )
 def test_adapt_and_adapted_name_a_bad_setting(setting, cause):
-    windowless = SimpleNamespace(name="mine", n=9, check=None, cost=None)
+    windowless = SimpleNamespace(name="mine", n=9)
     with pytest.raises(da.InputError, match=cause):
         da.adapt(windowless, in_order, seed=0, **setting)
     with pytest.raises(da.InputError, match=cause):

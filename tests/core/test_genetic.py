@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from oracles import shortest_tour, tour_length
 from scipy import stats
 
 import dynadapt as da
+from dynadapt.core import genetic, metrics
 from dynadapt.core.genetic import evolution, grefenstette
 from dynadapt.core.genetic.genes import decode, pack_edges
 from dynadapt.jit import kernel
@@ -265,3 +267,8 @@ def test_the_population_grows_with_the_problem_up_to_its_cap():
 def test_a_bad_setting_is_named(setting):
     with pytest.raises(da.InputError, match=next(iter(setting))):
         da.GeneticAlgorithm(**setting)
+
+
+def test_the_literal_types_list_every_choice():
+    assert set(get_args(genetic.Crossover)) == {"printed", "other_parent_first", *genetic.other_crossovers.NAMES}
+    assert set(get_args(metrics.Metric)) == set(metrics.RULES)

@@ -206,7 +206,7 @@ def visited_after(period: int, T: int, n: int) -> int:
 def require_problem(problem: object) -> None:
     """Refuse what is not a problem, such as an instance's name or a bare matrix of distances."""
     require_loaded(problem)
-    if not all(hasattr(problem, member) for member in ("n", "check", "cost")):
+    if not hasattr(problem, "n"):
         raise InputError(
             f"a problem is needed, not a value of type {type(problem).__name__}. Make one with da.load, "
             "da.TSP.from_coordinates or da.TSP.from_matrix"

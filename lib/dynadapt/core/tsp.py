@@ -255,6 +255,11 @@ class TSP:
         numpy.ndarray
             The same as ``distances[origins, ends]``.
 
+        Raises
+        ------
+        InputError
+            For a problem made from coordinates, if a stop does not exist or the two arrays differ in length.
+
         Examples
         --------
         >>> import dynadapt as da

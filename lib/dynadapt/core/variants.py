@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from dynadapt.core.protocols import Cut, Heuristic, Plan, Problem, require_heuristic, visited_after
 from dynadapt.errors import InputError, require_count, require_share
 
@@ -46,13 +44,14 @@ class Variant:
     def period_count(self, T: int) -> int:
         return T if self.at is None else len(self.at) + 1
 
-    def runs_by_period(self, N: int | Sequence[int], T: int) -> tuple[int, ...]:
+    def runs_by_period(self, N: int | Iterable[int], T: int) -> tuple[int, ...]:
         """The number of runs at departure and at each revision, from one number for all or a list of them."""
         count = self.period_count(T)
         if not isinstance(N, Iterable):
             require_count("N", N)
             return (int(N),) * count
-        if isinstance(N, str | bytes) or not isinstance(N, Sequence) and np.ndim(N) != 1:
+        is_ordered = isinstance(N, Sequence) or getattr(N, "ndim", None) == 1  # an array is no Sequence
+        if isinstance(N, str | bytes) or not is_ordered:
             raise InputError(f"N must be a whole number, or a list of them such as [20, 10, 5], not {N!r}")
         runs = list(N)
         for number in runs:

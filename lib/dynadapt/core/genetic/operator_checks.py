@@ -115,10 +115,11 @@ def _whole_numbers(result: ArrayLike) -> np.ndarray:
 @overload(_whole_numbers, strict=False)
 def _compiled_whole_numbers(result: types.Type) -> Callable[..., np.ndarray] | None:
     """Compiled code takes a flat array or a list of integers. For any other type, numba raises a `TypingError`."""
-    is_flat = isinstance(result, types.List) or (isinstance(result, types.Array) and result.ndim == 1)
-    if is_flat and isinstance(result.dtype, types.Integer):
-        return lambda result: np.asarray(result, dtype=np.int64)
-    return None
+    if not isinstance(result, types.Array | types.List) or getattr(result, "ndim", 1) != 1:
+        return None
+    if not isinstance(result.dtype, types.Integer):
+        return None
+    return lambda result: np.asarray(result, dtype=np.int64)
 
 
 @kernel

@@ -49,6 +49,7 @@ class Population:
         return plans
 
     def evolve(self, generations: int) -> None:
+        """Breed this many more generations."""
         generations_per_call = max(1, _GENES_PER_CALL // self._genes.size)
         for done in range(0, generations, generations_per_call):
             if self.settled:
@@ -56,6 +57,7 @@ class Population:
             self._step(int(min(generations_per_call, generations - done)), anew=False)
 
     def best(self) -> np.ndarray:
+        """The shortest tour among the members, as a plan."""
         return self._plans[-1]
 
     def _step(self, generations: int, anew: bool) -> None:
