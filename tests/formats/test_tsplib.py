@@ -8,6 +8,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from noting import noted, written
 from oracles import tour_length
 from places import INPUTS
 
@@ -61,6 +62,34 @@ def test_tours_number_the_stops_of_a_matrix_from_one():
     assert problem.ids.tolist() == [1, 2, 3, 4]
     assert problem.cost(da.load_plan(INPUTS / "explicit_ids.opt.tour", problem)) == 10
     assert da.load_plan(INPUTS / "no_final_newline.tour", problem).tolist() == [0, 1, 2, 3]
+
+
+def geo_file(folder, points):
+    nodes = "".join(f"{node} {point}\n" for node, point in enumerate(points, start=1))
+    return written(folder, f"TYPE: TSP\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n{nodes}", "towns.tsp")
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        ["47.98 15.97", "48.01 16.02", "47.95 16.08"],
+        ["-33.87 151.21", "-33.42 151.34", "-34.42 150.49"],
+        ["48.2082 16.3738", "48.1486 17.1077", "48.3069 14.2858"],  # none has 60 minutes or more
+    ],
+)
+def test_decimal_degrees_under_geo_draw_a_note_until_the_metric_is_set(tmp_path, points):
+    assert "--metric GREAT_CIRCLE" in noted(geo_file(tmp_path, points))[1]
+    assert noted(geo_file(tmp_path, points), metric="GREAT_CIRCLE")[1] == ""
+
+
+def test_degrees_and_minutes_draw_none(tmp_path):
+    assert noted(geo_file(tmp_path, ["47.59 15.58", "-48.01 16.469999", "47.00 -16.08"]))[1] == ""
+
+
+def test_nor_do_the_geo_files_of_tsplib(public_data):
+    paths = [path for path in public_data.glob("tsplib/*.tsp") if re.search(r"TYPE ?: GEO", path.read_text()[:500])]
+    assert "ali535" in [path.stem for path in paths]
+    assert [noted(path)[1] for path in paths] == [""] * len(paths)
 
 
 def test_every_public_instance_loads_and_every_tour_measures_its_optimum(public_data):

@@ -33,6 +33,7 @@ _TRIANGLES = {
     "LOWER_DIAG_COL": ("upper", True),
 }
 _LISTED = re.compile(r"\d,[\d.]+,\d")  # two commas in one word separate weights, and are no decimal marks
+_STRAY_SHARE = 0.02  # of GEO coordinates with 60 minutes or more: TSPLIB's own ali535 has 0.003
 _CONSTRAINTS = {
     "FIXED_EDGES_SECTION": "fixed edges are not supported, since a tour here may use or leave out any edge",
     "EDGE_DATA_SECTION": "graphs with missing edges are not supported; give a full matrix",
@@ -84,6 +85,24 @@ def note_rounding(problem: TSP, path: str | Path) -> None:
             f"{path}: {'most' if lengths.any() else 'all'} legs round to 0 under {problem.metric}; for unrounded "
             "distances, set metric to EUCLIDEAN (--metric EUCLIDEAN) or write EDGE_WEIGHT_TYPE: EUCLIDEAN"
         )
+
+
+def note_decimal_degrees(metric: str, coordinates: np.ndarray | None, path: str | Path) -> None:
+    """Under GEO, 47.30 is 47 degrees and 30 minutes. Decimal degrees show by too many minutes, or by more digits."""
+    if metric != "GEO" or coordinates is None:
+        return
+    minutes = np.round(100 * (np.abs(coordinates) % 1), 2)
+    too_many = (minutes >= 60) & (minutes < 100)
+    if too_many.mean() > _STRAY_SHARE:
+        sign = f"{coordinates[too_many][0]:.10g} would have {minutes[too_many][0]:g} minutes"
+    elif (minutes % 1 > 0).mean() > 0.5:
+        sign = "most have more than two decimals"
+    else:
+        return
+    note(
+        f"{path}: the coordinates look like decimal degrees ({sign}), but GEO reads them as degrees and minutes, "
+        "DDD.MM. For decimal degrees, use --metric GREAT_CIRCLE (in Python, metric='GREAT_CIRCLE')"
+    )
 
 
 def depot(text: str, path: str | Path) -> str | None:

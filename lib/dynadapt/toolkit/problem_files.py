@@ -115,12 +115,14 @@ def _from_benchmark(text: str, path: str | Path, name: str, options: Options) ->
     if kind := fleet_files.recognise(text):
         options.allow_only(*common, "end", source=path, kind=f"a {kind} file")
         routes = fleet_files.read(kind, text, path, decimal=options.decimal, metric=options.metric)
+        tsplib.note_decimal_degrees(routes.metric, routes.coordinates, path)
         return constraints.ending_at(options.end, routes, path)
     if not keywords.recognise(text):
         return None
     options.allow_only(*common, "depot", "end", source=path, kind="a TSPLIB file")
     problem = tsplib.measured_by(options.metric, tsplib.read(text, path, name, options.decimal), path)
     tsplib.note_rounding(problem, path)
+    tsplib.note_decimal_degrees(problem.metric, problem.coordinates, path)
     return _routed(problem, options if options.depots else replace(options, depot=tsplib.depot(text, path)), path)
 
 

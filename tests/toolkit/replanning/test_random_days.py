@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from small_days import (
     SECOND,
     VANS,
     again,
+    done,
     edited,
     hours,
     lacking,
@@ -113,7 +115,7 @@ def test_the_checker_finds_faults(old, new, orders, fault):
     assert any(fault in found for found in day.revise("new.csv", orders, 500))
 
 
-def write_day(rng, orders, names, marks):
+def write_day(rng, orders, names, marks, ids=False):
     """In any order of rows, with dates. `orders` and `names` go by order number, and the depot has none."""
 
     def dated(time):
@@ -122,17 +124,28 @@ def write_day(rng, orders, names, marks):
     def line(number, o):
         opens = dated(o.opens) if o.opens else dated(-600) * (int(number) % 3 == 0)
         facts = o.x, o.y, o.demand, o.collection, opens, dated(o.closes), o.service
-        return ",".join(map(str, [number, names[number], *facts, marks.get(number, ",")]))
+        return ",".join(map(str, [number, names[number], *facts, marks.get(number, ","), *[f"K{number}"] * ids]))
 
     lines = [line(*order) for order in orders.items()]
-    header = "order no,customer,x,y,demand,collection,earliest,latest,service,status,cancelled"
+    header = "order no,customer,x,y,demand,collection,earliest,latest,service,status,cancelled" + ",id" * ids
     return write(header, *(rng.permutation(lines) if rng else lines))
+
+
+def spoil_numbers(table):
+    """As a spreadsheet saves long order numbers. Those that differ only in their last digits become equal."""
+    at = table[0].index("order no")
+    return [[f"{int(c):.5E}" if k == at and c.isdecimal() else c for k, c in enumerate(row)] for row in table]
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_through_any_edits_each_live_order_is_served_once_or_named_as_dropped(seed):
-    """Rows are sorted, renamed, deleted, marked and added, some dated yesterday. The plan is sorted and tidied."""
-    rng, now, numbers = np.random.default_rng(seed), 1320 if seed % 2 else 480, map(str, itertools.count(5001))
+    """Rows are sorted, renamed, deleted, marked and added, some dated yesterday. The plan is sorted and tidied.
+
+    On one day in four, the sheet gains an id column.
+    """
+    rng = np.random.default_rng(seed)
+    now = 1320 if seed % 2 else 480
+    numbers = map(str, itertools.count(5001))
     orders = {"": Order(0, 0, opens=now, closes=now + 480)} | {next(numbers): random_order(rng, now) for _ in range(9)}
     names, marks = {number: f"Customer {number}" if number else "Depot" for number in orders}, {}
     day = Day(14, "order no", 1.1 * SECOND)
@@ -146,7 +159,7 @@ def test_through_any_edits_each_live_order_is_served_once_or_named_as_dropped(se
         "plan.csv", problem, first_waiting(problem, first(problem, rng), hours((now + 90 * (seed % 4 > 1)) % 1440))
     )
     assert day.revise("plan.csv", dict(orders), speed=50 / 60, dropped=[name.split()[1] for name in dropped]) == []
-    for _ in range(5):
+    for revision in range(5):
         now += int(rng.integers(1, 70))
         for number in list(orders)[1:]:
             match rng.integers(16):
@@ -165,12 +178,68 @@ def test_through_any_edits_each_live_order_is_served_once_or_named_as_dropped(se
                         del orders[number]
         new = next(numbers)
         orders[new], names[new] = random_order(rng, now), f"Customer {new}"
-        write_day(rng, orders, names, marks)
+        write_day(rng, orders, names, marks, ids=seed % 8 > 5 and revision >= seed // 8)
         edited(lambda table: [table[0], *rng.permutation(table[1:]).tolist()])
         edited(lacking(*rng.choice(["distance_to_next", "service", "latest", "collection", "replanned_at"], 1)))
         result = revised(hours(now % 1440), drop=True)
         live = {number: order for number, order in orders.items() if number not in marks}
-        dropped = [number for number in live if {names[number], number} & set(map(str, result.dropped))]
+        dropped = [number for number in live if {names[number], number, f"K{number}"} & set(map(str, result.dropped))]
         assert len(dropped) == len(result.dropped)
         assert day.revise("plan.csv", live, now, speed=50 / 60, dropped=dropped) == []
         assert result.cost == pytest.approx(day.length())
+
+
+MISHAPS = ["failed", "unknown word", "spoilt plan", "spoilt sheet", "new address", "new order", "ids", "van", "row"]
+
+
+@pytest.mark.parametrize("mishap", ["none", *MISHAPS])
+@pytest.mark.parametrize("seed", range(6))
+def test_after_any_mishap_no_delivery_is_lost_or_made_twice_in_silence(seed, mishap):
+    """What was really delivered follows from the plan's file. A note must name each stop that is treated otherwise."""
+    rng = np.random.default_rng(seed)
+    numbers = [str(4500012345671 + k * 3_000_001) for k in range(10)]
+    orders = {"": Order(0, 0, opens=480, closes=1080)}
+    orders |= {number: replace(random_order(rng), opens=0, closes=math.inf, demand=2) for number in numbers}
+    names, marks = {number: f"Customer {number[-2:]}" if number else "Depot" for number in orders}, {}
+    problem = da.load(write_day(None, orders, names, marks), speed=50, capacity=8)
+    da.save_plan("plan.csv", problem, SEARCH(problem, rng))
+    if seed % 2:  # the mishap befalls a plan that has been revised before
+        revised("8:10")
+    routes = read_plan("plan.csv", "order no")
+    now = math.ceil(np.median([row["departure"] for rows in routes.values() for row in rows[1:]]))
+    delivered = {row["id"] for rows in routes.values() for row in rows[1:] if row["service_start"] <= now}
+    victim, van = str(rng.choice(sorted(delivered))), str(rng.choice(list(routes)))
+
+    match mishap:
+        case "failed":
+            marks[victim] = rng.choice(["not delivered", "Failed", "nicht zugestellt", "échec"]) + ","
+        case "unknown word":
+            marks[victim] = rng.choice(["ei toimitettu", "配達失敗", "gate locked"]) + ","
+        case "new address":
+            orders[victim] = replace(orders[victim], x=orders[victim].x + 5)
+        case "new order":
+            orders[victim] = replace(orders[victim], opens=780)
+        case "spoilt plan":
+            edited(spoil_numbers)
+        case "van":
+            edited(lambda table: [row for row in table if row[0] != van])
+        case "row":
+            edited(lambda table: [row for row in table if row[:2] != [van, str(len(routes[int(van)]) - 1)]])
+    if mishap in ("failed", "unknown word", "new address", "new order"):
+        delivered.remove(victim)
+    write_day(rng, orders, names, marks, ids=mishap == "ids")
+    if mishap == "spoilt sheet":
+        edited(spoil_numbers, "stops.csv")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = revised(hours(now), load={"speed": 50, "capacity": 8})
+
+    notes = " ".join(str(note.message) for note in caught)
+    label = {number: f"K{number}" if mishap == "ids" else names[number] for number in numbers}
+    assert sorted(stop for route in result.routes.values() for stop in route[1:]) == sorted(label.values())
+    wrong = set(done(result)) ^ {label[number] for number in delivered}
+    assert [stop for stop in wrong if stop not in notes] == []
+    if mishap in ("none", "failed", "spoilt plan", "spoilt sheet", "ids"):
+        assert not wrong
+    if mishap == "none":
+        assert notes == ""

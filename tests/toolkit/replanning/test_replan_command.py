@@ -53,12 +53,17 @@ def test_the_plot_shows_what_is_driven_kept_and_new():
 
 
 @pytest.mark.parametrize(
-    "case", json.loads((INPUTS / "replanning" / "cases.json").read_text()), ids=lambda case: case["name"]
+    ("folder_name", "case"),
+    [
+        pytest.param(name, case, id=case["name"])
+        for name in ("replanning", "mishaps")
+        for case in json.loads((INPUTS / name / "cases.json").read_text())
+    ],
 )
-def test_a_day_as_planners_edit_it(case, capsys):
+def test_a_day_as_planners_edit_it(folder_name, case, capsys):
     warnings.simplefilter("default", UserWarning)  # the notes
     for name in case["files"]:
-        shutil.copy(INPUTS / "replanning" / name, name)
+        shutil.copy(INPUTS / folder_name / name, name)
     status, check = main(case["args"]), case["check"]
     printed = "".join(capsys.readouterr())
     assert (status == 0) == (check["exit"] == 0), printed

@@ -162,3 +162,32 @@ def test_what_is_not_read_gets_one_short_line(saved, reply, cause):
         da.load_plan(path, da.load(STOPS))
     for error in (as_table, as_stops, as_plan):
         assert len(str(error.value)) < len(str(path)) + 250 and "\n" not in str(error.value)
+
+
+@pytest.mark.parametrize("form", ["concise", "verbose", "verbose without the key"])
+def test_a_leg_to_which_valhalla_gives_no_duration_is_closed(form):
+    if form == "concise":
+        reply = concise_valhalla()
+        reply["sources_to_targets"]["durations"][1][2] = None
+        reply["sources_to_targets"]["distances"][1][2] = 0.0
+    else:
+        reply = valhalla()
+        reply["sources_to_targets"][1][2] |= {"time": None, "distance": 0.0}
+        if form != "verbose":
+            del reply["sources_to_targets"][1][2]["time"]
+    expected = METRES / 1000
+    expected[1, 2] = math.inf
+    assert np.array_equal(da.load(STOPS, distances=reply).distances, expected)
+
+
+@pytest.mark.parametrize(
+    ("hint", "quoted"),
+    [
+        ({"details": "java.lang.IllegalArgumentException", "message": "Cannot find from_points: 3"}, "from_points: 3"),
+        ({"message": "Connection between locations not found", "point_pairs": [[0, 2]]}, r"point_pairs \[\[0, 2\]\]"),
+        ({"details": "PointOutOfBoundsException", "point_index": 0}, "OutOfBoundsException, point_index 0"),
+    ],
+)
+def test_graphhoppers_cause_is_quoted_from_its_hints(hint, quoted):
+    with pytest.raises(da.InputError, match=f"'Bad Request' and .*{quoted}"):
+        da.load(STOPS, distances={"message": "Bad Request", "hints": [hint]})

@@ -60,7 +60,7 @@ def read(tables: list[Table], problem: TSP | Fleet) -> DayPlan:
     rounding = (1.01 * HALF_A_SECOND if seconds else 1.0) if sheet.by_clock else 1e-8
     facts: dict[str, Any] = {"revised_at": sheet.revised_at, "by_clock": sheet.by_clock, "unit": sheet.unit}
     lost_record = sheet.record is None and record.TITLE in sheet.columns
-    file = PlanFile(len(sheet.rows), sheet.timed, lost_record)
+    file = PlanFile(sheet.table.origin, len(sheet.rows), sheet.timed, lost_record)
     return replace(plan, journeys=journeys, rounding=rounding, file=file, **facts)
 
 
@@ -78,6 +78,7 @@ class _Sheet:
         self.columns = self._our_columns()
         leg = self.columns.get("leg")
         self.unit = None if leg is None else record.plain_title(self.titles[leg]).removesuffix("_to_next")
+        self._require_whole()
         self._require_columns()
         self.timed = all(name in self.columns for name in (*_TIMES, "load"))
         self.by_clock = self.timed and any(":" in self.cell(row, "departure") for row in self.rows)
@@ -108,6 +109,11 @@ class _Sheet:
             if name not in found and (title := _unused(name, self.header)) in self.titles:
                 found[name] = self.titles.index(title)
         return {name: column for name, column in found.items() if column != self.key}
+
+    def _require_whole(self) -> None:
+        last = self.rows[-1]
+        if "service_start" in self.columns and len(last.cells) <= self.columns.get("load", -1):
+            raise self.error(last, "the plan ends in the middle of this row; is the file cut short?")
 
     def _require_columns(self) -> None:
         """A plan that was typed by hand has no times to lose. One of ours must have kept what cannot be worked out."""

@@ -62,6 +62,7 @@ class Journey:
 class PlanFile:
     """What the sheet from which a plan was read shows about its own completeness."""
 
+    origin: str
     rows: int
     timed: bool
     lost_record: bool  # it has the column made_with, but not the cell
@@ -78,6 +79,11 @@ class DayPlan(FleetPlan):
     record: Record | None = field(default=None, repr=False, compare=False)  # None in a file that has none
     unit: str | None = field(default=None, repr=False, compare=False)  # of the legs, if known
     file: PlanFile | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def called(self) -> str:
+        """For messages."""
+        return "the plan" if self.file is None else f"the plan {self.file.origin}"
 
 
 def length(journeys: Sequence[Journey]) -> float:

@@ -19,6 +19,7 @@ from dynadapt.formats.tables import Table, csv_tables
 from dynadapt.formats.text import as_path, decode, note, read_bytes
 from dynadapt.toolkit.fleets.problem import Fleet
 from dynadapt.toolkit.sheets import workbooks
+from dynadapt.toolkit.sheets.options import Planned
 
 VERSION = 1
 TITLE = "made_with"
@@ -68,8 +69,12 @@ class Record:
             version = int(values.pop("version"))
             if not all(math.isfinite(value) for value in values.values() if isinstance(value, float)):
                 raise ValueError
+            if any(values.get(name, 1) <= 0 for name in ("capacity", "speed", "vehicles")):
+                raise ValueError
         except (ValueError, KeyError, TypeError):
-            raise PlanError(f"{where}: {TITLE} is {text[:40]!r}, which is not as it was written") from None
+            raise PlanError(
+                f"{where}: the plan is damaged: its cell {TITLE} is {text[:40]!r}, which is not as it was written"
+            ) from None
         if version > VERSION:
             raise PlanError(f"{where}: this plan has format {version}, which needs a newer dynadapt")
         own = {each.name: values.pop(each.name) for each in fields(cls)[1:] if each.name in values}
@@ -131,7 +136,8 @@ def completed(options: Mapping[str, Any]) -> Mapping[str, Any]:
     """The options of `load`, with those of its `plan` in place of any that are left out."""
     if options.get("plan") is None:
         return options
-    record, depots = read(tables(as_path(options["plan"])))
+    sheets = tables(as_path(options["plan"]))
+    record, depots = read(sheets)
     given = {name: value for name, value in options.items() if value is not None}
     made_with = record.options if record else {}
     kept = {name: made_with[name] for name in ("depot", "end", "capacity", "vehicles", "speed") if name in made_with}
@@ -146,4 +152,16 @@ def completed(options: Mapping[str, Any]) -> Mapping[str, Any]:
         kept["columns"], given["columns"] = others, {**others, **chosen}
     if kept:
         note(f"{options['plan']} was made with {flags(kept)}, which is kept")
-    return {**kept, **given, "plan": depots}
+    planned = Planned(str(options["plan"]), depots, None if record else _why_no_record(sheets))
+    return {**kept, **given, "plan": planned}
+
+
+def _why_no_record(sheets: list[Table]) -> str:
+    headers = [set(map(plain_title, row.cells)) for table in sheets for row in table.head]
+    if any(TITLE in titles for titles in headers):
+        return (
+            f"this plan is damaged: it has lost its first row, or the cell {TITLE} in that row, which held its options"
+        )
+    if not sheets or any({"vehicle", "departure"} <= titles for titles in headers):
+        return f"this plan does not record its options, since it has no column {TITLE}"
+    return f"this plan is damaged, or was not written by dynadapt, since it has no header with the column {TITLE}"

@@ -21,7 +21,7 @@ from dynadapt.toolkit.plans.journeys import DayPlan, day_plan, matched
 from dynadapt.toolkit.plans.record import Record, tables
 from dynadapt.toolkit.plans.relabelling import relabelled
 from dynadapt.toolkit.replanning import last_check, waiting
-from dynadapt.toolkit.replanning.agreement import SAME_OPTIONS, agreed
+from dynadapt.toolkit.replanning.agreement import agreed, other_options
 from dynadapt.toolkit.replanning.by_rows import replan_rows
 from dynadapt.toolkit.replanning.dropping import some
 from dynadapt.toolkit.replanning.fleet import replan_fleet
@@ -233,7 +233,7 @@ def _day_plan(plan: Any, planned_for: TSP | Fleet, problem: TSP | Fleet) -> DayP
 
 def _require_tour(problem: TSP, old: DayPlan | None, at: Any, broken: list[int], reports: Reports, told: bool) -> None:
     if old and (len(old.journeys) != 1 or (at is not None and not math.isnan(old.journeys[0].calls[0].departure))):
-        raise InputError(f"the plan is a fleet's, but {problem.name} was read as a plain tour: {SAME_OPTIONS}")
+        raise other_options(old, f"the plan is a fleet's, but {problem.name} was read as a plain tour")
     if broken:
         raise InputError(f"{problem.name} has one vehicle, so no other can take over from a broken one")
     marked = told or bool(reports.done or reports.arrived)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError
+from dynadapt.errors import InputError, PlanError
 from dynadapt.formats.text import note
 from dynadapt.toolkit.fleets.problem import Fleet
 from dynadapt.toolkit.plans.journeys import PLANNED, UNDER_WAY, Call, DayPlan, Journey, leg_unit, matched
@@ -18,7 +18,6 @@ from dynadapt.toolkit.replanning import places
 from dynadapt.toolkit.sheets.constraints import ending_at
 from dynadapt.toolkit.sheets.headers import KILOMETRES_IN
 
-SAME_OPTIONS = "give the options that solve had, such as speed, times, capacity and vehicles"
 OTHER_UNIT = 30  # no detour or jam makes most legs so many times as long, and no two units are closer but km and mi
 
 
@@ -32,6 +31,15 @@ def agreed(problem: TSP | Fleet, plan: DayPlan) -> tuple[TSP | Fleet, DayPlan]:
         problem, plan = ended, matched(plan, ended)
     plan = _in_unit(problem, plan)
     return problem, _measured(problem, plan) if isinstance(problem, Fleet) else plan
+
+
+def other_options(plan: DayPlan, difference: str) -> InputError:
+    """The error for a sheet that was read with other options than those with which the plan was made."""
+    advice = "give the options that solve had, such as speed, times, capacity and vehicles"
+    if plan.file and plan.file.lost_record:
+        damage = "is damaged: it has lost its first row, or the cell made_with in that row, which held its options"
+        return PlanError(f"{plan.called} {damage}. Use the plan as it was written, or {advice}")
+    return InputError(f"{difference}: {advice}")
 
 
 def _compare_options(old: Any, new: Any) -> None:
@@ -54,9 +62,9 @@ def _require_fleet(problem: Fleet, plan: DayPlan) -> None:
     places.require_same_map(problem, calls)
     known = [call for call in calls if call.place is not None and call.change]
     if len(known) > 1 and not (problem.demands.any() or problem.collections.any()):
-        raise InputError(f"the plan has loads, but {problem.name} was read without any: {SAME_OPTIONS}")
+        raise other_options(plan, f"the plan has loads, but {problem.name} was read without any")
     if plan.by_clock and problem.source.get("in_minutes") is False:
-        raise InputError(f"the plan has clock times, but {problem.name} was read without any: {SAME_OPTIONS}")
+        raise other_options(plan, f"the plan has clock times, but {problem.name} was read without any")
 
 
 def _with_ends(problem: TSP | Fleet, plan: DayPlan) -> TSP | Fleet:

@@ -52,7 +52,7 @@ class _Day:
             effect = "If they held stops that are still in the sheet, these cannot be told from new orders"
             if self.new:
                 effect = f"These stops are planned as new orders, but may have been served: {_listed(self.new)}"
-            yield f"the plan seems to have lost rows, since {loss}. {effect}. Use the plan as it was written"
+            yield f"{self.old.called} seems to have lost rows: {loss}. {effect}. Use the plan as it was written"
 
     def done_elsewhere(self) -> Iterator[str]:
         """A stop at another place may be another order, which has taken over the label of the old one."""
@@ -169,7 +169,7 @@ def _losses(problem: Fleet, plan: DayPlan) -> Iterator[str]:
         return
     last = max(call.departure for journey in plan.journeys for call in journey.calls)
     if plan.record and plan.record.last_time and last < plan.record.last_time - 1:
-        yield "none of its vehicles is out as long as its cell made_with says"
+        yield "the vehicle that was the last to leave a stop is missing"
     for journey in plan.journeys:
         if plan.revised_at is None and exceeds(journey.calls[0].change, 0.5 + sum(c.goods for c in journey.calls[1:])):
             yield f"vehicle {journey.vehicle} leaves with more goods than it delivers"

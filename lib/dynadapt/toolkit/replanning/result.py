@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dynadapt.core.adaptation import Adaptation, Period
+from dynadapt.toolkit.loaded import LoadedProblem
 from dynadapt.toolkit.plans.journeys import DONE, Journey, length
 
 
@@ -55,8 +56,8 @@ class Replanned(Adaptation):
     (16.0, 14.0)
     """
 
-    problem: Any
-    at: float | Any  # None where no time was given; `Any` spares callers who gave one a check for None
+    problem: LoadedProblem | Any
+    at: float | Any  # may be None, but a caller who gave a time need not test for that
     before: tuple[Journey, ...]
     after: tuple[Journey, ...]
     added: Mapping[Any, int]

@@ -31,7 +31,9 @@ def roster(problem: Fleet, plan: DayPlan, now: float) -> dict[int, int]:
         if not there:
             depots = " and ".join(str(problem.ids[place]) for place in problem.depots)
             raise InputError(
-                f"vehicle {journey.vehicle} starts at {depot.id}, but {problem.name} starts at {depots}: set --depot"
+                f"in {plan.called}, vehicle {journey.vehicle} starts at {depot.id}, but {problem.name} starts at "
+                f"{depots}. If the plan has lost that vehicle's first row, use the plan as it was written; "
+                "otherwise set --depot"
             )
         choice = sorted(set(there).intersection(free))
         if choice or out(journey) or unlimited:

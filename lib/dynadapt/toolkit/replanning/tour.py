@@ -20,7 +20,8 @@ def replan_tour(problem: TSP, old: Journey | None, reports: Reports, search: Sea
     old = _measured(problem, old) if old else tour_journey(problem, range(problem.n))
     if old.calls[0].place != 0:
         raise InputError(
-            f"the plan starts at {old.calls[0].id}, but the depot of {problem.name} is {problem.ids[0]}: set --depot"
+            f"the plan starts at {old.calls[0].id}, but the depot of {problem.name} is {problem.ids[0]}. If the plan "
+            "has lost its first row, use it as it was written; otherwise set --depot"
         )
     planned = [call.place for call in old.served if call.place]
     new = in_own_order(problem, set(range(1, problem.n)).difference(planned))

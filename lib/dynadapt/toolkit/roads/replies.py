@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,6 +74,8 @@ def read(given: Any, kind: str, stated: str | None, where: str) -> Reply:
     rows, unit = _of_router(contents, kind, stated, where) if contents else _of_no_router(given, kind, stated, where)
     matrix = _square(rows, f"{where}: its {kind}")
     matrix[(matrix < 0) & (matrix > _SLIGHTLY_NEGATIVE[unit or "m"])] = 0.0
+    if contents:
+        matrix[_without_a_way(contents, len(matrix))] = math.inf
     ends = given.get("sources"), given.get("destinations", given.get("targets"))
     sources, destinations = (_points(listed, len(matrix)) for listed in ends)
     if sources is None and given.get("sources"):
@@ -82,10 +85,39 @@ def read(given: Any, kind: str, stated: str | None, where: str) -> Reply:
 
 def _require_success(reply: Mapping[str, Any], where: str) -> None:
     cause = _at(reply, "error", "message") or reply.get("error") or reply.get("message")
+    hints = _hints(reply)
     if isinstance(code := reply.get("code"), str) and code != "Ok":
         raise InputError(f"{where}: OSRM answered {_brief(code)}: {_brief(cause or 'no table')}")
-    if cause and not reply.keys() & {"durations", "times", "distances", "sources_to_targets"}:
-        raise InputError(f"{where}: this JSON holds no table, but the message {_brief(cause)!r}")
+    if (cause or hints) and not reply.keys() & {"durations", "times", "distances", "sources_to_targets"}:
+        messages = " and ".join(map(repr, dict.fromkeys(_brief(text) for text in [cause, *hints[:3]] if text)))
+        counting = "; the points are counted from 0, in the order of the request" * bool(re.search("point", str(hints)))
+        raise InputError(f"{where}: this JSON holds no table, but the message {messages}{counting}")
+
+
+def _hints(reply: Mapping[str, Any]) -> list[str]:
+    """GraphHopper's message may be just "Bad Request". Its hints have the cause, and may list the points at fault."""
+    hints = reply.get("hints")
+    found = []
+    for hint in hints if isinstance(hints, list) else [hints]:
+        if isinstance(hint, Mapping):
+            points = [
+                f"{key} {value}" for key, value in hint.items() if "point" in str(key) and value not in ([], None)
+            ]
+            hint = ", ".join(map(str, filter(None, [hint.get("message") or hint.get("details"), *points])))
+        if hint:
+            found.append(str(hint))
+    return found
+
+
+def _without_a_way(contents: _Contents, size: int) -> np.ndarray:
+    """The legs that are null in either table. Valhalla may give such a leg no duration, but a distance of 0."""
+    closed = np.zeros((size, size), dtype=bool)
+    for rows in (contents.times, contents.distances):
+        with suppress(InputError):  # only the table that was asked for must be sound
+            missing = ~np.isfinite(_square(rows, ""))
+            if missing.shape == closed.shape and not missing.all():
+                closed |= missing
+    return closed
 
 
 def _brief(text: object) -> str:
@@ -115,7 +147,8 @@ def _of_legs(rows: Any, key: str) -> list[list[Any]] | None:
     """Valhalla's verbose form has an object for each leg."""
     try:
         rows = sorted(rows, key=lambda row: row[0].get("from_index", 0))
-        return [[leg[key] for leg in sorted(row, key=lambda leg: leg.get("to_index", 0))] for row in rows]
+        table = [[leg.get(key) for leg in sorted(row, key=lambda leg: leg.get("to_index", 0))] for row in rows]
+        return table if any(key in leg for leg in rows[0]) else None
     except (TypeError, LookupError, AttributeError):
         return None
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dynadapt.core.tsp import TSP
-from dynadapt.errors import InputError
+from dynadapt.errors import InputError, PlanError
 from dynadapt.formats.labels import place_of
 from dynadapt.formats.numerals import number, without_unit
 from dynadapt.formats.text import note
@@ -59,12 +59,17 @@ def problem_of(stops: Stops, name: str, roads: Roads, options: Options) -> TSP |
             note(f"{origin}: the column {cells.title('service')!r} has no effect without time windows or speed")
         return ending_at(options.end, places, origin)
     if windowed and not options.in_minutes and (timetable.by_clock or stops.geographic or roads.unit):
+        if options.plan and options.plan.fault:
+            raise PlanError(
+                f"{options.plan.path}: {options.plan.fault}. Give the plan as solve or replan wrote it, or give the "
+                "options with which it was made, such as --speed and --capacity"
+            )
         unit = "km/h" if stops.geographic or roads.unit or stops.coordinates is None else "units of x and y an hour"
         roles = [role for role in WINDOW if role in cells.roles]
         raise InputError(
             f"{origin}: the time windows in {' and '.join(repr(cells.title(role)) for role in roles)} need speed, "
             f"in {unit}; to ignore them, set columns {' and '.join(f'{role}=' for role in roles)}. "
-            "Travel times given as times serve too"
+            "A table of travel times, given as times, can take the place of speed"
         )
     end = _end(options.end, places, origin)
     demands, collections = (_amounts(role, stops, decimal, options, end) for role in _AMOUNTS)

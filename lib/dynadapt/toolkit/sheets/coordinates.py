@@ -7,7 +7,7 @@ import numpy as np
 
 from dynadapt.core.metrics import EARTH_RADIUS_KM
 from dynadapt.errors import InputError
-from dynadapt.formats.numerals import number, numbers, require_finite
+from dynadapt.formats.numerals import is_number, number, numbers, require_finite
 from dynadapt.formats.text import note
 from dynadapt.toolkit.sheets.cells import Cells
 
@@ -15,6 +15,12 @@ _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"([-+NSEW]?)\s*({_PART})\s*(?:[°º]\s*(?:({_PART})\s*['′’]\s*(?:({_PART})\s*(?:[\"″”]|''))?)?)?\s*([NSEW]?)"
 )
+_SEXAGESIMAL = r"""\d{1,3}(?:[.,]\d+)?(?:[°ºd:'′’m"″”s ]{1,3}\d{1,2}(?:[.,]\d+)?){0,2}[°º'′’"″”s]{0,2}"""
+_EITHER_ANGLE = (
+    rf"(?:(?:lat|lo?ng?)[a-z]*\W{{1,3}})?"
+    rf"(?:[NSEWO] ?{_SEXAGESIMAL}|{_SEXAGESIMAL} ?[NSEWO]|[-+−]?(?=\d+(?:[.,]\d|[°º])){_SEXAGESIMAL})"
+)
+_POINT = re.compile(rf"(?i)(?:POINT ?|geo:)?[(\[]? *{_EITHER_ANGLE}[ ,;/|]{{0,3}}(?<![\d.]){_EITHER_ANGLE} *[)\]]?")
 _BOUNDS = {"latitude": (90, "NS"), "longitude": (360, "EW")}
 _FAR = 10  # times as far from the middle as every ordinary stop
 _NEAR_KM, _NEAR_DEPOT_KM = 50, 500  # never worth a note
@@ -35,6 +41,12 @@ def read(cells: Cells, decimal: str | None) -> tuple[np.ndarray, str]:
     for axis, column in zip(axes, values, strict=True):
         _require_coordinates(cells, axis, column)
     return np.column_stack(values), decimal
+
+
+def is_a_point(cell: str) -> bool:
+    """Whether one cell holds both coordinates, as "52.52, 13.40" and 52°31'N 13°24'E do."""
+    is_one_angle = is_number(cell) or _ANGLE.fullmatch(cell.upper())
+    return len(cell) < 100 and not is_one_angle and bool(_POINT.fullmatch(cell))
 
 
 def in_space(degrees: np.ndarray) -> np.ndarray:

@@ -9,13 +9,12 @@ from dynadapt.errors import InputError
 from dynadapt.formats.numerals import is_number
 from dynadapt.formats.tables import Row, Table
 from dynadapt.formats.text import note
-from dynadapt.toolkit.sheets import columns, headers, leg_lists, matrices, stops
+from dynadapt.toolkit.sheets import columns, coordinates, headers, leg_lists, matrices, stops
 from dynadapt.toolkit.sheets.matrix_layout import has_same_labels, most_like_a_matrix
 from dynadapt.toolkit.sheets.options import Options
 
 _ADDRESS = {"address", "street", "city", "town", "zip", "postcode", "postal", "adresse", "strasse", "plz", "ort"}
 _SHEET_NAMES = {"distances": "dist|km|metre|meter|mile", "times": "time|duration|minute|second"}
-_POINT = re.compile(r"(POINT\s*)?[(\[]?\s*-?\d+\.\d+\s*[,; ]\s*-?\d+\.\d+\s*[)\]]?", re.IGNORECASE)
 
 
 def read(tables: list[Table], name: str, options: Options) -> "TSP | stops.Stops":
@@ -109,11 +108,15 @@ def _why_no_stops(table: Table, options: Options) -> Iterator[str]:
     """For a table that is no matrix either, what it lacks."""
     top = next((row for row in table.head[:10] if sum(map(bool, row.cells)) > 1), table.head[0])
     body = [row.cells for row in table.head if row.line > top.line]
-    if any(map(is_number, top.cells)) or not body or not top.cells[0] or has_same_labels(table):
+    if any(map(is_number, top.cells)) or not body or has_same_labels(table):
         return
     for column, title in enumerate(top.cells):
-        if all(_POINT.fullmatch("".join(cells[column : column + 1])) for cells in body) and len(top.cells) > 1:
+        filled = [cells[column] for cells in body if any(cells[column : column + 1])]
+        names_both = all(headers.spelling_rank(title, role) is not None for role in headers.PAIRS[0])
+        if 2 * sum(map(coordinates.is_a_point, filled)) > len(filled) or (names_both and len(top.cells) > 1):
             yield f"the column {title!r} has both coordinates; split it into two, called latitude and longitude"
+    if not top.cells[0]:
+        return
     for pair in headers.PAIRS:
         for role, other in (pair, pair[::-1]):
             for title in [title for title in top.cells if headers.spelling_rank(title, role) == 0]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from dynadapt.errors import InputError
 from dynadapt.formats.labels import folded, loosely
+from dynadapt.formats.numerals import number
 from dynadapt.formats.text import note
 from dynadapt.toolkit.sheets import clock, columns, contents, headers
 from dynadapt.toolkit.sheets.cells import Cells
@@ -112,7 +113,11 @@ def planned_depots(cells: Cells, planned: Sequence[Mapping[str, str]]) -> list[i
                 listed = zip(*map(cells.of, roles), strict=True)
                 yield from (row for row, own in enumerate(listed) if list(map(loosely, own)) == wanted)
 
-    return sorted({row for depot in planned if (row := next(fitting(depot), None)) is not None})
+    def has_demand(row: int) -> bool:  # then it only has the depot's old id
+        return number(cells.of("demand")[row].replace(",", ".")) > 0
+
+    rows = (min(fitting(depot), key=has_demand, default=None) for depot in planned)
+    return sorted({row for row in rows if row is not None})
 
 
 def note_depots(cells: Cells, ids: Sequence[object], marked: list[int], has_end: bool) -> None:

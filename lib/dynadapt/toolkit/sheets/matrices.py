@@ -27,6 +27,7 @@ from dynadapt.formats.tables import Row, Table
 from dynadapt.formats.text import note
 from dynadapt.formats.triangles import mirrored_if_padded
 from dynadapt.toolkit.sheets import clock, worded_lengths
+from dynadapt.toolkit.sheets.matrix_extras import without_extras
 from dynadapt.toolkit.sheets.matrix_layout import Layout, has_zero_diagonal, layout_of
 
 OR_STOPS = "A sheet of stops needs a header with x and y, or latitude and longitude (or set columns)"
@@ -76,7 +77,7 @@ def _in_one_unit(table: Table, decimal: str | None) -> tuple[Layout, str | None]
 def read(table: Table, name: str, decimal: str | None = None) -> TSP:
     if not any(is_number(worded_lengths.amount(cell)) for row in table.head for cell in row.cells):
         raise InputError(f"{table.origin}: neither TSPLIB nor a matrix of numbers. {OR_STOPS}")
-    layout, unit = _in_one_unit(table, decimal)
+    layout, unit = _in_one_unit(without_extras(table), decimal)
     rows = _without_footer(layout, _outlines(layout))
     n, labels = len(rows), [row.label for row in rows]
     side = _triangle(rows)

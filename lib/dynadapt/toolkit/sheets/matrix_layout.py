@@ -73,11 +73,11 @@ def layout_of(table: Table) -> Layout:
     first, *others = layout.head()
     above, beside = first[1:], [cells[0] for cells in others]
     # Labels are told from a stray word among the numbers by being at least half of their row or column.
-    top = 2 * sum(map(_is_label, above)) > len(above) or (bool(others) and not any(map(is_number, first)))
-    left = 2 * sum(map(_is_label, beside)) > len(beside) or (not top and _is_label(first[0]) and not others)
+    top = 2 * sum(map(is_label, above)) > len(above) or (bool(others) and not any(map(is_number, first)))
+    left = 2 * sum(map(is_label, beside)) > len(beside) or (not top and is_label(first[0]) and not others)
     if above and others and not is_number(first[0]) and set(beside) <= set(above):
         diagonal = [cells[k] for k, cells in enumerate(others, start=1) if k < len(cells)]
-        if top or _is_label(first[0]) or any(map(is_number, diagonal)) or _counts(above):
+        if top or is_label(first[0]) or any(map(is_number, diagonal)) or _counts(above):
             top = left = True  # otherwise these are distances, and the diagonal is left blank
     if top and not left and others:
         left = all(beside) and len(others[0]) > max(1, len(first) - (not first[0])) and _zero_diagonal(others, 1)
@@ -103,7 +103,7 @@ def _below_title(table: Table) -> Layout:
 
 def _is_title(cells: list[str], below: list[str], usual: int) -> bool:
     filled = sum(map(bool, cells))
-    if not any(map(_is_label, cells)):  # programs write the number of stops first
+    if not any(map(is_label, cells)):  # programs write the number of stops first
         return len(cells) == 1 < len(below) and cells[0] == str(len(below))
     header_below = sum(map(bool, below)) >= filled and not any(map(is_number, below))
     return filled < usual - 1 or (filled == 1 and usual > 1 and bool(cells[0])) or header_below
@@ -116,14 +116,14 @@ def _other_columns(header: list[str], rows: list[list[str]]) -> tuple[int, ...]:
         for column, title in enumerate(header)
         if column
         and not any(is_number(cells[column]) for cells in rows if column < len(cells))
-        and any(_is_label(cells[column]) for cells in rows if column < len(cells))
+        and any(is_label(cells[column]) for cells in rows if column < len(cells))
         and folded(title) not in labels
     ]
     totals = TOTAL.fullmatch(header[-1]) and rows and all(is_sum(cells[1:]) for cells in rows[:2])
     return (*notes, len(header) - 1) if totals else tuple(notes)
 
 
-def _is_label(cell: str) -> bool:
+def is_label(cell: str) -> bool:
     return cell.casefold() not in _NO_VALUE and not is_number(cell)
 
 

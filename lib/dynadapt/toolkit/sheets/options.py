@@ -11,6 +11,15 @@ from dynadapt.toolkit.sheets.headers import DISTANCE_UNITS, ROLES, TIME_UNITS
 
 
 @dataclass(frozen=True)
+class Planned:
+    """What `load` needs to know about the plan that it is given."""
+
+    path: str
+    depots: Sequence[Mapping[str, str]]  # the cells of the rows at which its routes begin
+    fault: str | None  # why it does not give the options with which it was made
+
+
+@dataclass(frozen=True)
 class Options:
     depot: str | int | Sequence[str | int] | None = None  # ids or names; by default the marked rows, or the first
     encoding: str | None = None
@@ -27,7 +36,7 @@ class Options:
     time_unit: str | None = None
     end: str | int | None = None  # an id, a name or "anywhere"; by default the depot
     drop: bool = False  # a stop that no vehicle can carry is then left for the solver to name
-    plan: Sequence[Mapping[str, str]] = ()  # of the plan that `load` is given, the cells of its depots
+    plan: Planned | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -43,7 +43,8 @@ def header(table: Table, options: Options, located: bool = True) -> Row | None:
     for row in table.head:
         if found and any(map(is_number, row.cells)):
             break
-        if columns.coordinate_roles(row.cells, options.columns):
+        is_split_cell = table.delimiter == " " and any(is_number(cell.strip(',;"')) for cell in row.cells)
+        if columns.coordinate_roles(row.cells, options.columns) and not is_split_cell:  # "lat: 52.5, lon: 13.4"
             found = row
     return found
 
@@ -64,7 +65,7 @@ def read(table: Table, top: Row, options: Options) -> Stops:
     depots = list(dict.fromkeys(place_of("depot", depot, table.origin, ids, names) for depot in options.depots))
     if not depots:
         depots = marks.depots(cells)
-        if depots or not (depots := marks.planned_depots(cells, options.plan)):
+        if depots or not (depots := marks.planned_depots(cells, options.plan.depots if options.plan else ())):
             marks.note_depots(cells, ids, depots, options.end is not None)
     depots = depots or [0]
     places = [*depots, *sorted(set(range(len(ids))).difference(depots))]
