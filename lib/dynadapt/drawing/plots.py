@@ -5,6 +5,7 @@ In each, `col` makes a panel for each value of that column, and a list of column
 figure. `log` names the logarithmic axes, as in "x" or "xy"; an axis with nothing above 0 to show stays linear.
 """
 
+import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -29,6 +30,7 @@ Marks = Mapping[str, float] | None
 # seaborn would resample, where we have intervals of our own. Given (low, value, high), these settings draw just that.
 _AS_GIVEN: dict[str, Any] = {"estimator": "median", "errorbar": ("pi", 100)}
 _LINE_STYLES = ((0, (1, 2)), (0, (5, 3)), (0, (5, 2, 1, 2)), "-")
+_LONGEST_LINE = 80  # letters of a label
 _NOISE = 1e-9  # sums of the same legs in another order differ by less
 
 
@@ -205,7 +207,7 @@ def _share_legend(figure: Figure, axes: list[Axes], hidden: set[str]) -> None:
             entries |= {text.get_text(): mark for text, mark in zip(legend.texts, legend.legend_handles, strict=True)}
             legend.remove()
         entries |= {label: mark for mark, label in zip(*ax.get_legend_handles_labels(), strict=True)}
-    shown = {label: mark for label, mark in entries.items() if label not in hidden}
+    shown = {_wrapped(label): mark for label, mark in entries.items() if label not in hidden}
     if shown:
         fitting = int(figure.get_figwidth() / (0.6 + 0.065 * max(map(len, shown))))
         figure.legend(shown.values(), shown.keys(), loc="outside lower center", ncols=max(1, fitting))
@@ -250,7 +252,13 @@ def _finish(ax: Axes, x: str, y: str | None, labels: Labels, marked_axis: str, m
 
 
 def _label(column: str, labels: Labels) -> str:
-    return (labels or {}).get(column) or column.replace("_percent", " (%)").replace("conh", "conH").replace("_", " ")
+    in_words = column.replace("_percent", " (%)").replace("conh", "conH").replace("_", " ")
+    return _wrapped((labels or {}).get(column) or in_words)
+
+
+def _wrapped(label: str) -> str:
+    """The name of a reader's heuristic may list many settings."""
+    return "\n".join(textwrap.fill(line, _LONGEST_LINE) for line in label.splitlines())
 
 
 def _logarithmic(ax: Axes, letters: str) -> None:

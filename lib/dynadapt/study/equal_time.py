@@ -73,8 +73,16 @@ def one_run(problem: Problem, rng: np.random.Generator, heuristic: Heuristic) ->
 
 
 def long_run(problem: Problem, rng: np.random.Generator, heuristic: Heuristic, seconds: float) -> Row:
-    """One run of a heuristic that `takes_seconds`, with that limit."""
-    return one_run(problem, rng, with_seconds(heuristic, seconds))
+    """One run of a heuristic that `takes_seconds`, with that limit. It is timed by the clock and in CPU time."""
+    limited = with_seconds(heuristic, seconds)
+
+    def by_the_clock(rng: np.random.Generator) -> tuple[float, float]:
+        began = time.perf_counter()
+        plan = solve(problem, limited, rng)
+        return time.perf_counter() - began, problem.cost(plan)
+
+    (elapsed, cost), used = measured(by_the_clock, rng)
+    return {"seconds": elapsed, "cpu_seconds": used, "cost": cost}
 
 
 def restarts(problem: Problem, rng: np.random.Generator, heuristic: Heuristic, seconds: float) -> Row:

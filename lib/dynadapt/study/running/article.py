@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from dynadapt.study.running import conclusions, heuristic_report, pages
 from dynadapt.study.running.conclusions import Part, Passage
-from dynadapt.study.running.parameters import TUTORIALS
+from dynadapt.study.running.parameters import TUTORIALS, notebook_names
 
 _EMPTY_SECTION = re.compile(r"^## .*\n+(?=## |\Z)", re.MULTILINE)
 _OTHERS = "{others}"  # the passage in whose place those sections go
@@ -19,7 +19,21 @@ def text(parts: Mapping[str, Part]) -> str:
     """The article, or the report on a reader's heuristic if the folder holds a study of one."""
     if heuristic_report.studies_in(parts):
         return heuristic_report.text(parts)
-    concluded = {name[3:]: part for name, part in parts.items() if "figures" in part}
+    passages, told, disputed = _passages_that_hold(parts)
+    is_an_article = bool(told)  # then it need not repeat the tutorials
+    untold = [
+        name for name in parts if _short(name) not in told - disputed and not (is_an_article and name in TUTORIALS)
+    ]
+    sections = "\n\n".join(_section(name, parts[name]) for name in untold)
+    title, *body = (sections if passage == _OTHERS else passage for passage in passages)
+    contents = "\n".join(f"- [{part['title']}](experiments/{name}.md)" for name, part in parts.items())
+    blocks = [title, *_warning(parts, disputed), *body, contents]
+    return _EMPTY_SECTION.sub("", "\n\n".join(filter(None, blocks)) + "\n")
+
+
+def _passages_that_hold(parts: Mapping[str, Part]) -> tuple[list[str], set[str], set[str]]:
+    """The passages with their figures, the notebooks that they tell of, and those whose runs contradict a passage."""
+    concluded = {_short(name): part for name, part in parts.items() if "figures" in part}
     places = {name: conclusions.namespace(part) for name, part in concluded.items()}
     outcomes = {
         f"{name}.{key}": outcome
@@ -27,23 +41,29 @@ def text(parts: Mapping[str, Part]) -> str:
         for key, outcome in conclusions.outcomes(part).items()
     }
     files = {path for part in parts.values() for path in part["files"]}
-    blocks, told, disputed = [], set[str](), set[str]()
+    passages = []
+    told: set[str] = set()
+    disputed: set[str] = set()
     for passage in conclusions.written_for("article"):
-        sources = {name.partition(".")[0] for name in passage.names}
         if passage.text == _OTHERS:
-            blocks.append(_OTHERS)
-        elif sources <= concluded.keys() and set(re.findall(r"\]\((figures/.*?)\)", passage.text)) <= files:
-            against = _against(passage, sources, concluded, outcomes)
-            disputed |= against
-            if not against and (filled := passage.filled(places)):
-                blocks.append(filled)
-                told |= sources if passage.rests_on is not None else set()
-    untold = [name for name in parts if name[3:] not in told - disputed and not (told and name in TUTORIALS)]
-    sections = "\n\n".join(_section(name, parts[name]) for name in untold)
-    title, *blocks = (sections if block == _OTHERS else block for block in blocks)
-    blocks = [title, *_warning(parts, disputed), *blocks]
-    blocks.append("\n".join(f"- [{part['title']}](experiments/{name}.md)" for name, part in parts.items()))
-    return _EMPTY_SECTION.sub("", "\n\n".join(filter(None, blocks)) + "\n")
+            passages.append(_OTHERS)
+            continue
+        sources = {name.partition(".")[0] for name in passage.names}
+        pictures = set(re.findall(r"\]\((figures/.*?)\)", passage.text))
+        if not (sources <= concluded.keys() and pictures <= files):
+            continue  # one of its notebooks was not run
+        against = _against(passage, sources, concluded, outcomes)
+        disputed |= against
+        if not against and (filled := passage.filled(places)):
+            passages.append(filled)
+            if passage.rests_on is not None:
+                told |= sources
+    return passages, told, disputed
+
+
+def _short(notebook: str) -> str:
+    """The name by which the article calls one of our notebooks. A reader's notebook never stands in for it."""
+    return notebook[3:] if notebook in notebook_names() else f"the reader's {notebook}"
 
 
 def _against(passage: Passage, sources: set[str], parts: Mapping[str, Part], outcomes: Mapping[str, str]) -> set[str]:
@@ -68,7 +88,7 @@ def _warning(parts: Mapping[str, Part], disputed: set[str]) -> list[str]:
 
 
 def _section(notebook: str, part: Part) -> str:
-    """Release 0.1 and 0.2 stored no conclusion, and their `page` was their section."""
+    """A notebook's answer with its main table or figure. Releases 0.1 and 0.2 stored only a `page`, shown whole."""
     shown = [part["page"][place] for place in part["main"]] if "main" in part else part["page"]
     source = f"From [{notebook}](experiments/{notebook}.md), with {pages.listed(part['parameters'])}."
     return "\n\n".join(filter(None, [f"## {part['title']}", part.get("conclusion"), *shown, source]))

@@ -191,13 +191,31 @@ def _restarts(run: _Run) -> tuple[str, str]:
     return _race(run, "beats_restarts", "restarts", run["equal_effort"]), "verdict-beats_restarts"
 
 
+def _long_run(run: _Run) -> tuple[str, str]:
+    return _race(run, "beats_long_run", "one long run", run["equal_effort"]), "verdict-beats_long_run"
+
+
+def _warm_starts(run: _Run) -> tuple[str, str]:
+    verdict, lead = run.judged("warm_starts_help")
+    headline = {
+        "holds": "**Warm starts help.**",
+        "reversed": "**Warm starts do harm.**",
+        "no clear difference": "**Warm starts make no clear difference.**",
+    }.get(verdict, _too_few("whether warm starts help"))
+    text = (
+        f"{headline} If each run of {run.name} on a remainder starts from the rest of the plan, the adapted routes are "
+        f"{_longer_or_shorter(-lead)} those with cold starts."
+    )
+    return text, "verdict-warm_starts_help"
+
+
 def _equal_time(run: _Run) -> tuple[str, str]:
     rival = run["rival"]
     used = run["time_used_by_the_rival_percent"]
     text = _race(run, "beats_long_run", rival, "CPU time")
     if rival == "restarts":
         text += " The rival is restarts because this heuristic cannot run for a given time."
-    text += f" The rival used {used:.0f}% of the time that it was allowed."
+    text += f" In this race, which is Table 7.4, the rival used {used:.0f}% of the time that it was allowed."
     if used < _TIME_LEFT_UNUSED:
         text += " It stopped early, so this was an easy race for adaptation."
     return text, "verdict-beats_long_run"
@@ -302,6 +320,8 @@ _WRITERS: dict[str, Callable[[_Run], tuple[str, str]]] = {
     "gain": _gain,
     "split": _split,
     "restarts": _restarts,
+    "long run": _long_run,
+    "warm starts": _warm_starts,
     "equal time": _equal_time,
     "Lin-Kernighan": _lin_kernighan,
     "plain against Lin-Kernighan": _plain_against_lin_kernighan,

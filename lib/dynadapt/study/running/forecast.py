@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from dynadapt.core.protocols import Heuristic, Problem, solve, visited_after
+from dynadapt.core.genetic import GeneticAlgorithm
+from dynadapt.core.protocols import Heuristic, Problem, require_heuristic, solve, visited_after
+from dynadapt.study.equal_time import takes_seconds
 from dynadapt.study.running import parameters
 
 Values = Mapping[str, Any]  # a notebook's parameters
@@ -30,6 +32,7 @@ _SMALLER: dict[str, Any] = {
     "ga_plans": 20,
     "plans": 10,
     "experiments": 2,
+    "tuning_instances": 3,
     "N_values": [1, 3],
     "T_values": [2, 5],
     "M_values": [1, 5],
@@ -56,7 +59,7 @@ def announce(plans: Mapping[str, Values], cores: int) -> None:
         return
     sizes = {notebook: [problem.n for problem in found.problems["instances"]] for notebook, found in checked.items()}
     print(f"One run on {largest.name} takes about {in_words(run_time(largest.n))}.", flush=True)
-    print(*Forecast(studies, sizes, run_time, cores).lines(), sep="\n", flush=True)
+    print(*Forecast(studies, sizes, first.heuristic, run_time, cores).lines(), sep="\n", flush=True)
 
 
 def timed(heuristic: Heuristic, problem: Problem) -> RunTime:
@@ -80,6 +83,7 @@ def timed(heuristic: Heuristic, problem: Problem) -> RunTime:
 class Forecast:
     studies: Mapping[str, Values]  # by notebook
     sizes: Mapping[str, Sequence[int]]  # by notebook: the stops of each instance
+    heuristic: Heuristic
     run_time: RunTime
     cores: int
 
@@ -88,7 +92,8 @@ class Forecast:
         found = {}
         for notebook, values in self.studies.items():
             changed = {**values, **(changes or {})}
-            work = sum(_NOTEBOOKS[notebook](changed, _Costs(n, self.run_time)) for n in self.sizes[notebook])
+            instances = [_Costs(stops, self.heuristic, self.run_time) for stops in self.sizes[notebook]]
+            work = sum(_NOTEBOOKS[notebook](changed, costs) for costs in instances)
             found[notebook] = work / self.cores + _START_UP_SECONDS / min(self.cores, len(self.studies), 3)
         return found
 
@@ -134,6 +139,7 @@ class _Costs:
     """The seconds that the parts of a study take on one instance."""
 
     stops: int
+    heuristic: Heuristic
     run_time: RunTime
 
     @property
@@ -165,8 +171,20 @@ def _equal_time(values: Values, costs: _Costs) -> float:
 
 def _controls(values: Values, costs: _Costs) -> float:
     T, N = values["T"], values["N"]
-    races = sum(3 * costs.adaptation(T, budget) for budget in {*values["budgets"], N})
-    return float(values["runs"] * (3 * costs.adaptation(T, N) + races))
+    # Each rival runs twice: with the effort of an adaptation, and with only the effort before its departure.
+    if isinstance(costs.heuristic, GeneticAlgorithm):
+        adaptations = 2  # cold and warm
+        rivals = 4
+        tuned = 6 * values["runs"] + 19 * values["tuning_instances"] / len(values["instances"])
+    else:
+        adaptations = 1 + _can_start_warm(costs.heuristic)
+        rivals = 1 + takes_seconds(costs.heuristic)
+        tuned = 0
+    races = sum(
+        (adaptations + rivals) * costs.adaptation(T, budget) + rivals * budget * costs.run
+        for budget in {*values["budgets"], N}
+    )
+    return float(values["runs"] * races + (2 * values["runs"] + tuned) * costs.adaptation(T, N))
 
 
 def _sweeps(values: Values, costs: _Costs) -> float:
@@ -193,6 +211,14 @@ _NOTEBOOKS: dict[str, Callable[[Values, _Costs], float]] = {
     "08_sweeps": _sweeps,
     "19_chance": _chance,
 }
+
+
+def _can_start_warm(heuristic: Heuristic) -> bool:
+    try:
+        require_heuristic(heuristic, warm=True)
+    except ValueError:  # it takes no `start`, or has no signature
+        return False
+    return True
 
 
 def _probe_sizes(stops: int) -> list[int]:

@@ -27,7 +27,7 @@ _QUESTIONS = (
         ("fig_7_1", "Fig. 7.1. The checks that have found no shorter remainder, after each period."),
     ),
     _Question("How much does adaptation gain, and when?", "03_lengths", (("gain",), ("split",))),
-    _Question("Do the periods beat restarts?", "06_controls", (("restarts",), ("equal time",))),
+    _Question("Do the periods beat restarts?", "06_controls", (("restarts",), ("equal time", "long run"))),
     _Question("How far is it from Lin-Kernighan?", "03_lengths", (("Lin-Kernighan", "plain against Lin-Kernighan"),)),
     _Question(
         "Which T and N should you use?",

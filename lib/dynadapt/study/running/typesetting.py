@@ -29,7 +29,8 @@ _LATEX_TABLE = r"""%% Needs \usepackage{booktabs}. With \usepackage{graphicx}, a
 \begin{table}
 \centering\small
 \caption{%(caption)s}
-%(label)s\sbox0{%%
+%(label)s\smallskip
+\sbox0{%%
 \begin{tabular}{%(alignment)s}
 \toprule
 %(head)s
