@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-GAP = 6.5  # points from a place to its name, which clears the disc of a number
+GAP = 6.5  # points from a place to its name, enough to clear the circle around its visiting number
 _SIDES = [(1, 1), (1, -1), (-1, 1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)]
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
 _TEXT: dict[str, Any] = {"textcoords": "offset points", "parse_math": False, "in_layout": False}
@@ -18,7 +18,7 @@ Point = tuple[float, float]
 
 
 class Captions(Artist):
-    """Decides at each drawing, since what fits depends on the figure's final size, and on any zoom."""
+    """Chooses the labels to show each time the map is drawn, since what fits depends on its size and zoom."""
 
     def __init__(
         self, ax: Axes, names: dict[Point, str], numbers: Sequence[tuple[Point, int, str]], dots: Sequence[Point]

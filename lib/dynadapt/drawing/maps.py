@@ -20,7 +20,7 @@ from dynadapt.drawing import look
 from dynadapt.drawing.captions import Captions
 from dynadapt.errors import InputError, require_count, require_loaded
 
-MAX_NAMED_STOPS = 60  # beyond this, only visiting numbers
+MAX_NAMED_STOPS = 60  # a larger map shows visiting numbers but no names
 MAX_CAPTIONED_STOPS = 250
 MAX_DOTTED_STOPS = 2_000  # beyond this, dots hide the route and a vector file grows large
 MAX_NAME_LENGTH = 24
@@ -75,7 +75,7 @@ def route_figure(problem: TSP, plan: ArrayLike, ax: Axes | None = None) -> Figur
 
 
 def periods_figure(problem: TSP, history: Sequence[Period]) -> Figure:
-    """One panel for each period of `adapt(...).history`. Of more than 60 periods, 60 evenly spaced ones."""
+    """One panel for each period of `adapt(...).history`. Of more than 60 periods, 60 evenly spaced ones are shown."""
     shown = shown_periods(history)
     columns = len(shown) if len(shown) <= 3 else math.ceil(math.sqrt(len(shown)))
     figure, axes = look.new_grid(len(shown), columns, panel=(3.6 if columns > 1 else 6.4, 3.2))
@@ -150,7 +150,7 @@ def require_map(problem: object) -> None:
 
 
 def draw_stops(ax: Axes, problem: TSP) -> np.ndarray:
-    """Set up the map. Returns where each stop is drawn, with home in row n."""
+    """Set up the map. Returns the position of each stop on it, and of the depot in row n."""
     require_map(problem)
     assert problem.coordinates is not None
     places = np.vstack([problem.coordinates, problem.coordinates[0] if problem.depot is None else problem.depot])[:, :2]
@@ -191,7 +191,7 @@ def _set_aspect(ax: Axes, aspect: float) -> None:
 
 
 def _legs(problem: TSP, plan: ArrayLike) -> np.ndarray:
-    """A row (from, to) for each leg. Home is stop n in a remainder, where it differs from stop 0."""
+    """A row (from, to) for each leg. In a remainder the depot is not stop 0, and has the number n."""
     stops = np.append(problem.check(plan), problem.n if problem.is_remainder else 0)
     legs = np.column_stack([stops[:-1], stops[1:]])
     return legs if problem.returns or problem.n == 1 else legs[:-1]
@@ -210,7 +210,7 @@ def _draw_legs(ax: Axes, places: np.ndarray, legs: np.ndarray, *, linewidth: flo
 
 
 def draw_names(ax: Axes, problem: TSP, places: np.ndarray, routes: Sequence[tuple[Sequence[int], str]] = ()) -> None:
-    """The places' names and, for `routes` of stops with a colour each, the visiting numbers: all where they fit."""
+    """Add the places' names and visiting numbers where they fit. Each of `routes` is a list of stops and a colour."""
     if problem.n > MAX_CAPTIONED_STOPS:
         return
     points = [(x, y) for x, y in places[: problem.n].tolist()]

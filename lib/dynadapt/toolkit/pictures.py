@@ -36,7 +36,8 @@ def plot(problem: Any, plan_or_result: Any, *, ax: Axes | None = None) -> Figure
         gives the paper's Fig. 7.1: the share of checks without a violation after each period, beside chance.
     ax : matplotlib.axes.Axes, optional
         Draw on these axes, with their fonts, in place of a new figure. The picture must have one panel, so this does
-        not apply to an `Adaptation` or to an `Inventory`.
+        not apply to an `Adaptation` or to an `Inventory`. The legend goes inside the axes. If it covers stops, move it
+        with ``ax.get_legend().set(bbox_to_anchor=(1, 1), loc="upper left")``, or remove it.
 
     Returns
     -------

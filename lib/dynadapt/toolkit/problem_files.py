@@ -94,7 +94,7 @@ def _read(path: Path, options: Options) -> Any:
         return _from_tables(workbooks.tables(data, path, options.sheet), name, options)
     text = decode(data, path, options.encoding)
     del data
-    # A sheet's title may say anything, keywords too.
+    # A CSV file is always a sheet, even if its title happens to contain a keyword of a benchmark format.
     if _suffix(path) not in (".csv", ".tsv") and (problem := _from_benchmark(text, path, name, options)):
         return problem
     if is_markup(text):

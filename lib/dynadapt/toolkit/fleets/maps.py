@@ -44,7 +44,7 @@ def route_figure(problem: Fleet, plan: Any, ax: Axes | None = None) -> Figure:
     counts = f"{maps.counted(served, 'stop')}, {maps.counted(len(trips), 'vehicle')}"
     length = f"length {_length(problem, problem.distance(plan))}"
     ax.set_title(f"{maps.short_label(problem.name, 40)}: {counts}, {length}{warning}", parse_math=False)
-    if len(lines) > len(_STYLES):  # the looks repeat from here on
+    if len(lines) > len(_STYLES):  # further routes reuse colours and dashes
         lines[len(_STYLES) :] = [Line2D([], [], linestyle="none", label=f"and {len(lines) - len(_STYLES)} more")]
     numbered = len(problem.ids) <= maps.MAX_CAPTIONED_STOPS
     marks = map(maps.legend_entry, ["depot", *["end"] * bool(_ends(problem)), *["visiting order"] * numbered])
@@ -52,7 +52,7 @@ def route_figure(problem: Fleet, plan: Any, ax: Axes | None = None) -> Figure:
 
 
 def _about(problem: Fleet, number: int, trip: Trip) -> str:
-    """Numbered as in the saved sheet."""
+    """A vehicle's line in the legend. Vehicles have the same numbers as in the saved sheet."""
     length = _length(problem, float(problem.distances[trip.places[:-1], trip.places[1:]].sum()))
     text = f"Vehicle {number}: {maps.counted(len(trip.places) - 2, 'stop')}, {length}"
     if problem.source.get("clock") and math.isfinite(trip.arrivals[-1]):
@@ -65,7 +65,7 @@ def _length(problem: Fleet, value: float) -> str:
 
 
 def periods_figure(problem: Fleet, history: Sequence[Period]) -> Figure:
-    """One panel for each period of `adapt(...).history`. Of more than 60 periods, 60 evenly spaced ones."""
+    """One panel for each period of `adapt(...).history`. Of more than 60 periods, 60 evenly spaced ones are shown."""
     shown = maps.shown_periods(history)
     columns = min(len(shown), MAX_COLUMNS)
     figure, axes = look.new_grid(len(shown), columns, panel=(max(2.9, 6.4 / columns), 3.1))
