@@ -44,6 +44,7 @@ MOVED = {
     "problems.inventory": "toolkit.inventory",
     "replanning": "toolkit.replanning",
     "study.maps": "drawing.maps",
+    "study.running.cores": "cores",
     "study.playground": "toolkit.playground",
     **{f"study.{name}": f"study.extensions.{name}" for name in _EXTENSIONS.split()},
 }

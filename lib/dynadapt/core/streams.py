@@ -2,20 +2,18 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib import import_module
 from typing import TypeVar
 
 import numpy as np
 
+from dynadapt import readers_code
+from dynadapt.cores import Cores
 from dynadapt.errors import InputError, require_count
 
 Result = TypeVar("Result")
-
-# How many of the wanted workers may run. Notebooks that share the cores put their own rule here.
-borrow_cores: Callable[[int], AbstractContextManager[int]] = nullcontext
 
 
 def stream(seed: int, *labels: object) -> np.random.Generator:
@@ -51,19 +49,32 @@ def run_all(
 
     if jobs == 1:
         return [counted(task()) for task in tasks]
-    with borrow_cores(worker_count(jobs)) as workers:
+    # Notebooks that run side by side share the cores. Any other caller gets as many as it asks for.
+    with Cores.of_this_command().borrowed(worker_count(jobs)) as workers:
         if threads:
             return _in_threads(tasks, workers, counted)
-        from joblib import Parallel, delayed
+        return [counted(result) for result in _in_processes(tasks, workers)]
 
-        return list(map(counted, Parallel(n_jobs=workers, return_as="generator")(delayed(task)() for task in tasks)))
+
+def _in_processes(tasks: Iterable[Callable[[], Result]], workers: int) -> Iterator[Result]:
+    if workers == 1:
+        return (task() for task in tasks)
+    from joblib import Parallel, delayed
+
+    packer = readers_code.Packer()
+    parallel = Parallel(n_jobs=workers, return_as="generator", initializer=readers_code.restore_environment)
+    with readers_code.starting_workers():
+        return parallel(delayed(packer.pack(task))() for task in tasks)
 
 
 def _in_threads(
     tasks: Iterable[Callable[[], Result]], workers: int, counted: Callable[[Result], Result]
 ) -> list[Result]:
     """joblib's threads sleep for longer than a period's runs take, and those of concurrent.futures hold up Ctrl-C."""
-    numbered, lock, results, errors = enumerate(tasks), threading.Lock(), dict[int, Result](), list[BaseException]()
+    numbered = enumerate(tasks)
+    lock = threading.Lock()
+    results: dict[int, Result] = {}
+    errors: list[BaseException] = []
 
     def work() -> None:
         try:

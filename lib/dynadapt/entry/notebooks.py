@@ -11,9 +11,10 @@ from typing import Any
 
 import nbformat
 
+from dynadapt import cores
 from dynadapt.entry import cells
 from dynadapt.errors import DynadaptError
-from dynadapt.study.running import cores, folder, workers
+from dynadapt.study.running import folder, workers
 
 # Without the capture, what a notebook writes to the process's own stderr reaches the terminal: its progress bars.
 _KERNEL = ["-m", "ipykernel_launcher", "--IPKernelApp.capture_fd_output=False", "--HistoryManager.enabled=False"]

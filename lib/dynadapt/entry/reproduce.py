@@ -12,10 +12,10 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
+from dynadapt.cores import Cores
 from dynadapt.entry import cells, notebooks
 from dynadapt.errors import DynadaptError, InputError
 from dynadapt.study.running import agreement, folder, forecast, parameters, progress, workers
-from dynadapt.study.running.cores import Cores
 
 _FLAGS = {"-T": "periods", "-N": "runs a period, and plans an instance", "-M": "checks a plan", "--seed": "of all runs"}
 _FLAGS["--jobs"] = "workers (default: -1, every core)"

@@ -16,7 +16,6 @@ from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
 from dynadapt import compiling
-from dynadapt.core import streams
 from dynadapt.core.consistency import check_plan, distinct_names
 from dynadapt.resources import NOTEBOOKS
 from dynadapt.study import claims
@@ -31,7 +30,6 @@ from dynadapt.study.running import (
     scorecard,
     typesetting,
 )
-from dynadapt.study.running.cores import Cores
 from dynadapt.study.running.repeats import ByInstance, Each, Trial
 
 __all__ = ["ByInstance", "Each", "Experiment"]
@@ -70,7 +68,6 @@ class Experiment:
         self._clocked: set[str] = set()
         self._figures: dict[str, Any] | None = None
         self._screen = sys.__stderr__ if self._stage else sys.stdout  # the runner's terminal, past the notebook
-        streams.borrow_cores = Cores.of_this_command().borrowed  # for calls such as da.consistency(jobs=-1)
         compiling.on_next_compilation(self._say_compiling)
         if added:
             self.say(f"This copy lacks later parameters, which take their reference values: {added}.")

@@ -15,7 +15,7 @@ from commands import LENGTHS, contents, finished, saved_adaptations, start, wait
 import dynadapt as da
 from dynadapt.entry.cli import main
 from dynadapt.study import trials
-from dynadapt.study.running import repeats, saved_runs, workers
+from dynadapt.study.running import library_code, repeats, workers
 
 
 @pytest.fixture(scope="module")
@@ -104,16 +104,8 @@ def test_saved_runs_serve_only_the_same_parameters_instance_and_code(tmp_path, m
     assert repeat(tmp_path, runs=6)[0][:4] == costs
     for change in ({"seed": 2}, {"shift": 1}, {"heuristic": da.GeneticAlgorithm(generations=2)}):
         assert not repeat(tmp_path, **change)[1]
-    monkeypatch.setattr(saved_runs, "CODE", "edited")
+    monkeypatch.setattr(library_code, "CODE", "edited")
     assert repeat(tmp_path) == (costs, False)
-
-
-def in_order(problem, rng):
-    return range(problem.n)
-
-
-def test_runs_of_a_users_function_are_never_reused_since_its_code_may_change(tmp_path):
-    assert [repeat(tmp_path, heuristic=da.BestOf(in_order, 2))[1] for _ in range(2)] == [False, False]
 
 
 def test_a_full_disk_is_named_and_its_torn_line_is_passed_over(tmp_path, monkeypatch):

@@ -2,16 +2,17 @@ import io
 import os
 import threading
 import time
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
 
 import dynadapt as da
+from dynadapt import cores
 from dynadapt.core import streams
+from dynadapt.cores import Cores
 from dynadapt.study import trials
-from dynadapt.study.running import cores, progress, repeats, workers
-from dynadapt.study.running.cores import Cores
+from dynadapt.study.running import progress, repeats, workers
 
 
 @pytest.fixture
@@ -52,13 +53,12 @@ def test_an_experiment_keeps_to_its_core_until_another_is_left_to_it(shared):
 
 def test_a_worker_that_dies_fails_its_experiment_but_not_the_next(shared):
     shared.give()
-    with pytest.raises(BrokenExecutor):
+    with pytest.raises(da.DynadaptError, match="a worker process died"):
         list(workers.as_completed([partial(os._exit, 1)] * 2, 2, print))
     assert sorted(workers.as_completed([int, int], 2, print)) == [(0, 0), (1, 0)]
 
 
 def test_a_notebooks_own_calls_keep_to_its_core_too(shared, monkeypatch):
-    monkeypatch.setattr(streams, "borrow_cores", shared.borrowed)
     tasks = [lambda: time.sleep(0.01) or threading.get_ident()] * 10
     assert len(set(streams.run_all(tasks, 2, threads=True))) == 1
     shared.give()

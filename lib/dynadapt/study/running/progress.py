@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from dynadapt.study.running.cores import Cores
+from dynadapt.cores import Cores
 
 _WIDTH = 79
 _BLANK = f"\r{' ' * _WIDTH}\r"

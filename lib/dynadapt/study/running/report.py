@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from dynadapt.resources import ROOT
-from dynadapt.study.running import article, pages, saved_runs, scorecard, typesetting
+from dynadapt.study.running import article, library_code, pages, scorecard, typesetting
 
 FORMAT_VERSION = 2
 _PACKAGES = ("dynadapt", "joblib", "matplotlib", "numba", "numpy", "pandas", "papermill", "pyvrp", "scipy")
@@ -23,8 +23,8 @@ def environment() -> dict[str, Any]:
     with suppress(OSError, IndexError):
         processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     return {
-        "versions": {"python": platform.python_version(), **saved_runs.versions(*_PACKAGES)},
-        "code": saved_runs.CODE,
+        "versions": {"python": platform.python_version(), **library_code.versions(*_PACKAGES)},
+        "code": library_code.CODE,
         "hardware": {"processor": processor, "cores": os.cpu_count(), "system": platform.system()},
     }
 

@@ -1,98 +1,128 @@
-"""Finished runs, kept on disk as they come so that a broken experiment goes on where it stopped.
+"""Runs on disk, in two places.
 
-Each writer appends JSON lines to a file of its own, so two commands need no lock, and a crash or a full disk can
-spoil only a last line. A line's key is a hash of the code, the problem, every setting and the seed.
+A folder of results keeps the runs of an unfinished experiment as they come, so that a broken one goes on where it
+stopped. Each writer appends to a file of its own, so two commands need no lock.
+
+The store, in the user's cache, keeps finished runs of the library's own code, so that they are not computed again.
+
+In both, a line holds one run and a checksum. A line that a crash or a bad disk has spoilt is passed over, and its run
+is computed again. A run's key is a hash of the code, the problem, every setting and the seed, and then its number.
 """
 
 import hashlib
-import io
 import json
-import pickle
+import os
 import secrets
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from importlib import metadata
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
-import joblib
+import platformdirs
 
 from dynadapt.errors import DynadaptError
-from dynadapt.resources import PACKAGE, listed
+from dynadapt.resources import listed
 
 Rows = list[dict[str, Any]]
 Run = tuple[Rows, float]  # with its seconds
+Key = tuple[str, int]  # of the case, and the run's number
 
-_FINGERPRINTED = ("dynadapt", "numpy", "builtins", "functools", "copyreg", "pathlib")
-
-
-def versions(*packages: str) -> dict[str, str]:
-    found = {}
-    for package in packages:
-        with suppress(metadata.PackageNotFoundError):
-            found[package] = metadata.version(package)
-    return found
+STORE_VARIABLE = "DYNADAPT_STORE"  # another place for the store
+FRESH_VARIABLE = "DYNADAPT_FRESH"  # if set, nothing is taken from the store
+STORE_BYTES = 200_000_000
+_STORED_FILE = "[0-9a-f]" * 32 + ".runs"  # we delete nothing else, whatever folder the user has named
 
 
-def _is_module(path: Path) -> bool:
-    """Not a copy such as `tsp-Copy1.py`, which nothing can import."""
-    parts = path.relative_to(PACKAGE).with_suffix("").parts
-    return "_bundled" not in parts and all(part.isidentifier() for part in parts)
-
-
-def _code_fingerprint() -> str:
-    sources = [path for path in listed(PACKAGE, "**/*.py") if _is_module(path)]
-    texts = [path.read_text(encoding="utf-8") for path in sources]
-    return hashlib.sha256(repr([texts, versions("numba", "numpy", "pyvrp", "scipy")]).encode()).hexdigest()[:16]
-
-
-CODE = _code_fingerprint()  # on import, since that is the code that runs
-
-
-def key_of(*inputs: object) -> str | None:
-    """None if the inputs hold code from outside the library. We could not see it change, so its runs are not saved."""
-    try:
-        _OurCodeOnly(io.BytesIO()).dump(inputs)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        return None
-    return joblib.hash((CODE, inputs), hash_name="sha1")
-
-
-class _OurCodeOnly(pickle.Pickler):
-    def reducer_override(self, part: Any) -> Any:
-        if isinstance(part, type | FunctionType) and str(part.__module__).partition(".")[0] not in _FINGERPRINTED:
-            raise pickle.PicklingError(part)
-        return NotImplemented
-
-
-def read(folder: Path, keys: Container[str | None]) -> dict[str, Run]:
-    """The runs with these keys, from every notebook and experiment in the folder."""
-    saved = {}
-    for path in sorted(folder.glob("*/*/*.jsonl")):
-        with suppress(FileNotFoundError):  # another command has just finished and cleared it
-            for line in path.read_bytes().splitlines():
-                with suppress(ValueError, TypeError):
-                    if line[2:].partition(b"/")[0].decode() in keys:
-                        key, rows, seconds = json.loads(line)
-                        saved[key] = rows, seconds
-    return saved
+def read_unfinished(folder: Path, cases: Collection[str]) -> dict[Key, Run]:
+    """The runs of these cases, from every notebook and every set of runs in the folder."""
+    return _read(listed(folder, "*/*/*.jsonl"), cases)
 
 
 @contextmanager
-def appending(folder: Path) -> Iterator[Any]:
-    """Yields a function that saves one run, given its key."""
+def appending(folder: Path) -> Iterator[Callable[[Key, Run], None]]:
+    """Yields a function that saves one run of an unfinished experiment."""
 
-    def save(key: str, run: Run) -> None:
-        line = json.dumps([key, *run]).encode() + b"\n"
+    def refusal(error: OSError) -> DynadaptError:
+        return DynadaptError(
+            f"{folder}: cannot save a run: {error.strerror}. Once that is mended, the same command or cell goes on "
+            "from the runs that were saved"
+        )
+
+    def save(key: Key, run: Run) -> None:
+        line = _line(key, run)
         try:
             while line:
                 line = line[file.write(line) :]
         except OSError as error:
-            raise DynadaptError(
-                f"{folder}: cannot save a run: {error.strerror}. Mend that and give the same command to go on"
-            ) from None
+            raise refusal(error) from None
 
-    folder.mkdir(parents=True, exist_ok=True)
-    with (folder / f"{secrets.token_hex(8)}.jsonl").open("ab", buffering=0) as file:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / f"{secrets.token_hex(8)}.jsonl").open("ab", buffering=0)
+    except OSError as error:
+        raise refusal(error) from None
+    with file:
         yield save
+
+
+def store() -> Path:
+    return Path(os.environ.get(STORE_VARIABLE) or platformdirs.user_cache_path("dynadapt") / "runs").expanduser()
+
+
+def read_finished(cases: Collection[str]) -> dict[Key, Run]:
+    if os.environ.get(FRESH_VARIABLE, "0") not in ("", "0"):
+        return {}
+    paths = [store() / f"{case}.runs" for case in cases]
+    for path in paths:
+        with suppress(OSError):
+            os.utime(path)  # the files that were used longest ago are the first to go
+    return _read(paths, cases)
+
+
+def keep_finished(runs: Mapping[Key, Run]) -> None:
+    """The store only saves time, so a failure to write it is no error."""
+    by_case: dict[str, dict[Key, Run]] = {}
+    for key, run in runs.items():
+        by_case.setdefault(key[0], {})[key] = run
+    draft = store() / f"{secrets.token_hex(16)}.runs"
+    with suppress(OSError):
+        store().mkdir(parents=True, exist_ok=True)
+        for case, new in by_case.items():
+            path = store() / f"{case}.runs"
+            draft.write_bytes(b"".join(_line(*entry) for entry in (_read([path], [case]) | new).items()))
+            draft.replace(path)
+    with suppress(OSError):
+        draft.unlink(missing_ok=True)
+        _shrink_store()
+
+
+def _shrink_store() -> None:
+    files = [(path.stat(), path) for path in listed(store(), _STORED_FILE)]
+    size = 0
+    for status, path in sorted(files, key=lambda file: -file[0].st_mtime):
+        size += max(status.st_size, 4096)  # a small file takes a whole block
+        if size > STORE_BYTES:
+            path.unlink(missing_ok=True)
+
+
+def _line(key: Key, run: Run) -> bytes:
+    content = json.dumps([key[1], *run]).encode()
+    return b" ".join([key[0].encode(), _checksum(key[0].encode(), content), content]) + b"\n"
+
+
+def _checksum(case: bytes, content: bytes) -> bytes:
+    return hashlib.blake2b(case + content, digest_size=8).hexdigest().encode()
+
+
+def _read(paths: Iterable[Path], cases: Collection[str]) -> dict[Key, Run]:
+    wanted = {case.encode() for case in cases}
+    found = {}
+    for path in paths:
+        with suppress(OSError):  # as when another command has just finished and cleared it
+            for line in path.read_bytes().splitlines():
+                case, _, rest = line.partition(b" ")
+                checksum, _, content = rest.partition(b" ")
+                if case in wanted and checksum == _checksum(case, content):
+                    number, rows, seconds = json.loads(content)
+                    found[case.decode(), number] = rows, seconds
+    return found
