@@ -73,7 +73,7 @@ class Record:
                 raise ValueError
         except (ValueError, KeyError, TypeError):
             raise PlanError(
-                f"{where}: the plan is damaged: its cell {TITLE} is {text[:40]!r}, which is not as it was written"
+                f"{where}: {TITLE} is {text[:40]!r}, which is not as it was written; the plan is damaged"
             ) from None
         if version > VERSION:
             raise PlanError(f"{where}: this plan has format {version}, which needs a newer dynadapt")

@@ -97,7 +97,8 @@ class _Labels:
         """The plan with the sheet's labels on the paired stops."""
         twins = {self._key(stop): row for stop, row in pairs}
         given_out = {loosely(self._label(row)) for _, row in pairs}
-        new_ids = {str(stop.id): row.id for stop, row in pairs if self.is_id}
+        names = self._ids_by_name()
+        new_ids = {**names, **{str(stop.id): row.id for stop, row in pairs if self.is_id}}
 
         def changed(call: Call) -> Call:
             if (row := twins.get(self._key(call))) is not None:
@@ -111,7 +112,6 @@ class _Labels:
                 return replace(call, id=f"{stop} (end)")
             return call
 
-        names = self._ids_by_name()
         journeys = (
             replace(
                 journey,
@@ -144,7 +144,7 @@ class _Labels:
         return [(stops[turn], row) for turn, row in sorted(found.items())]
 
     def _ids_by_name(self) -> Mapping[str, Any]:
-        """A dropped stop has no row in the plan, which knows it only by what was then its id."""
+        """For a fixed end and for dropped stops, which a plan without an id column knows only by name."""
         if not self.is_id or self.name is None or any(self.title in stop.cells for stop in self.stops):
             return {}
         return {row.cells[self.name]: row.id for row in reversed(self.rows)}

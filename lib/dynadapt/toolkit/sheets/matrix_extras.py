@@ -94,6 +94,9 @@ def _unnumbered(table: Table, first_line: int, counting: int, naming: int) -> Ta
     if not _counts(numbers) or width < len(names) - (counting < naming):
         return table
     above = [row for row in table.head if row.line < first_line]
+    for row in above:  # a matrix whose first row has been passed over
+        if _is_name(_cell(row, naming)) and not _is_name(_cell(row, counting)) and any(map(is_number, row.cells)):
+            return table
     has_names = any(sum(map(_is_name, row.cells[start:])) > len(names) / 2 for row in above)
 
     def rows() -> Iterator[Row]:
