@@ -60,7 +60,7 @@ def waits(copy: Path) -> list[tuple[float, float]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--base", default="9140588", help="the commit to compare with")
+    parser.add_argument("--base", default="60128a2", help="the commit to compare with")
     parser.add_argument("--rounds", type=int, default=3, help="the table has the median of this many")
     options = parser.parse_args()
     runs: dict[str | None, list] = {options.base: [], None: []}

@@ -72,7 +72,7 @@ def test_the_table_of_heuristics_agrees_with_the_library():
 
 
 def test_the_map_from_the_paper_to_the_code_names_what_is_there():
-    rows = re.findall(r"\]\((dynadapt/.*?)\) \| (.*) \|", (ROOT / "lib" / "README.md").read_text("utf-8"))
+    rows = re.findall(r"\]\((dynadapt/.*?)\) \| (`.*) \|", (ROOT / "lib" / "README.md").read_text("utf-8"))
     assert len(rows) > 15
     for path, names in rows:
         defined = re.findall(r"^ *(?:def|class) (\w+)", (ROOT / "lib" / path).read_text("utf-8"), re.M)
