@@ -204,7 +204,8 @@ class Experiment:
         return outcome
 
     def _write(self, stage: Path, executed: list[str]) -> None:
-        shown = [self._page[key] for key in sorted(self._page, key=lambda key: (key != "notice", key != "finding"))]
+        keys = sorted(self._page, key=lambda key: (key != "notice", key != "finding"))
+        shown = [self._page[key] for key in keys]
         part = {
             "format_version": report.FORMAT_VERSION,
             "title": _title(self.notebook),
@@ -216,6 +217,7 @@ class Experiment:
             "files": sorted([*self._files, *executed]),
             "clocked": sorted(self._clocked),
             "page": [markdown for markdown, _ in shown],
+            "page_keys": [key if str(key).startswith(("tables/", "figures/")) else "" for key in keys],
             "main": [place for place, (_, is_main) in enumerate(shown) if is_main],
         }
         for name, content in {**self._files, f"parts/{self.notebook}.json": report.json_text(part)}.items():

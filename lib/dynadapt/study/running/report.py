@@ -15,7 +15,7 @@ from dynadapt.study.running import article, library_code, pages, scorecard, type
 
 FORMAT_VERSION = 2
 _PACKAGES = ("dynadapt", "joblib", "matplotlib", "numba", "numpy", "pandas", "papermill", "pyvrp", "scipy")
-_NOT_IN_MANIFEST = ("format_version", "claims", "page", "main", "abstract", "conclusion", "figures")
+_NOT_IN_MANIFEST = ("format_version", "claims", "page", "page_keys", "main", "abstract", "conclusion", "figures")
 
 
 def environment() -> dict[str, Any]:
