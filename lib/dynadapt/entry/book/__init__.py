@@ -56,6 +56,7 @@ _SETTINGS = {
     "html_search_scorer": str(_STATIC / "scorer.js"),
     "html_scaled_image_link": False,  # our extension links every figure
     "html_copy_source": False,
+    "html_use_index": False,
     "html_show_copyright": False,
     "html_show_search_summary": False,  # summaries are fetched, which a browser refuses from disk
 }
@@ -65,13 +66,13 @@ def build(results: Path, site: Path) -> None:
     """Replace the folder `site` with the book of these results. If the build fails, `site` stays as it was."""
     if not (results / "manifest.json").is_file():
         raise InputError(f"{results} is not a folder of results: it has no manifest.json. `make paper` makes one")
+    notebooks = _complete_notebooks(results)
     if not (ROOT / "docs").is_dir() or not all(map(find_spec, ("myst_nb", "sphinx_copybutton"))):
         raise DynadaptError("the book needs a checkout of the project and the extra `book`: run `make book` there")
     from sphinx.cmd.build import build_main
 
     from dynadapt.entry.book import sources
 
-    notebooks = _complete_notebooks(results)
     with tempfile.TemporaryDirectory() as scratch:
         source, built, log = (Path(scratch, name) for name in ("source", "built", "warnings.txt"))
         sources.gather(results, source)
