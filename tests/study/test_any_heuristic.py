@@ -67,7 +67,7 @@ def test_a_deterministic_heuristic_ties_with_itself_and_gains_nothing(study):
     out = study(OURS, heuristic=nearest, **ENOUGH)
     report = texts(out, "README.md")
     assert report.startswith("# A study of nearest\n")
-    assert "above the chance level" in report and "Ties made up 100.0%" in report
+    assert "above the chance level, but ties may be the reason" in report and "Ties made up 100.0%" in report
     assert "There is no gain, before departure or after it" in report
     assert "no clear difference between adaptation and restarts" in report
     assert "None of the settings of T and N clearly gains" in report

@@ -97,8 +97,12 @@ def _level(run: _Run, level: Estimate, plans: int) -> str:
         return "**With T = 1 there is no remainder to check**, so the level is 1 for every heuristic."
     chance = run["chance_level"]
     ties = run.estimate("ties_of_heuristic_percent").value
+    tossed = run.estimate("level_with_ties_tossed") if "level_with_ties_tossed" in run else None
+    may_be_due_to_ties = ties >= _MANY_TIES and (tossed is None or not tossed.low > chance)
     if plans < MIN_RUNS:
         headline = _too_few("whether its level is above the chance level")
+    elif level.low > chance and may_be_due_to_ties:
+        headline = "**Its level of time consistency is above the chance level, but ties may be the reason.**"
     elif level.low > chance:
         headline = "**Its level of time consistency is above the chance level.**"
     elif level.high < chance:
@@ -112,8 +116,8 @@ def _level(run: _Run, level: Estimate, plans: int) -> str:
     )
     if ties >= _MANY_TIES:
         text += " A tie counts for the plan, so ties raise the level without making any route shorter."
-        if "level_with_ties_tossed" in run:
-            text += f" If a coin decided each tie, the level would be {run.estimate('level_with_ties_tossed')}."
+        if tossed is not None:
+            text += f" If a coin decided each tie, the level would be {tossed}."
     return text
 
 
@@ -212,10 +216,10 @@ def _warm_starts(run: _Run) -> tuple[str, str]:
 def _equal_time(run: _Run) -> tuple[str, str]:
     rival = run["rival"]
     used = run["time_used_by_the_rival_percent"]
-    text = _race(run, "beats_long_run", rival, "CPU time")
+    text = _race(run, "beats_long_run", rival, "CPU time (Table 7.4)")
     if rival == "restarts":
         text += " The rival is restarts because this heuristic cannot run for a given time."
-    text += f" In this race, which is Table 7.4, the rival used {used:.0f}% of the time that it was allowed."
+    text += f" The rival used {used:.0f}% of the time that it was allowed."
     if used < _TIME_LEFT_UNUSED:
         text += " It stopped early, so this was an easy race for adaptation."
     return text, "verdict-beats_long_run"

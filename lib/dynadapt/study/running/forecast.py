@@ -121,6 +121,7 @@ class Forecast:
         if len(helpful) > 1 and self.total() > _LONG_SECONDS:
             together = self.total({name: _SMALLER[name] for name in helpful})
             lines.append(f"With {' '.join(map(_as_typed, helpful))} it takes {in_words(together)}.")
+            lines.append("Fewer or smaller instances shorten it further.")
         return lines
 
 

@@ -16,7 +16,7 @@ class _Question:
     heading: str
     notebook: str  # the one to run if the question has no answer
     topics: tuple[tuple[str, ...], ...]  # a paragraph for each; of several topics, the first that was measured
-    figure: tuple[str, str] | None = None  # its name, and what it shows
+    figures: tuple[str, ...] = ()
 
 
 _QUESTIONS = (
@@ -24,7 +24,7 @@ _QUESTIONS = (
         "Is it time consistent?",
         "02_consistency",
         (("level in a large sample", "level"), ("rise",), ("rise of random tours",)),
-        ("fig_7_1", "Fig. 7.1. The checks that have found no shorter remainder, after each period."),
+        ("fig_7_1", "chance"),
     ),
     _Question("How much does adaptation gain, and when?", "03_lengths", (("gain",), ("split",))),
     _Question("Do the periods beat restarts?", "06_controls", (("restarts",), ("equal time", "long run"))),
@@ -33,9 +33,14 @@ _QUESTIONS = (
         "Which T and N should you use?",
         "08_sweeps",
         (("T and N",),),
-        ("sweep_work", "The gain against the effort, with a curve for each number of periods."),
+        ("sweep_work",),
     ),
 )
+_CAPTIONS = {
+    "fig_7_1": "Fig. 7.1. The checks that have found no shorter remainder, after each period.",
+    "chance": "Its level and its route length, beside other heuristics and the chance level.",
+    "sweep_work": "The gain against the effort, with a curve for each number of periods.",
+}
 _TERMS = f"""\
 A route is cut into T *periods*. After each period, the stops that are left form a *remainder*. A plan passes a
 *check* if a fresh run finds no shorter way through any of its remainders. The share of checks that pass is the
@@ -102,8 +107,8 @@ def _answer(question: _Question, study: Mapping[str, Part]) -> list[str]:
         is_partly_answered = bool(blocks)
         opening = "For the full answer," if is_partly_answered else "This was not measured. To measure it,"
         blocks.append(f"{opening} run the notebook `{question.notebook}` with this heuristic.")
-    if question.figure:
-        name, caption = question.figure
+    for name in question.figures:
+        caption = _CAPTIONS[name]
         path = f"figures/{name}.png"
         if any(path in part["files"] for part in study.values()):
             blocks += [f"![{caption}]({path})", f"*{caption}*"]
