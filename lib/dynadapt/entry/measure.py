@@ -16,9 +16,13 @@ FLEET_HEURISTIC = "pyvrp(iterations=100)"  # the experiment makes hundreds of ru
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", help="bundled names such as eil51, or files")
     common.add_run_options(parser, f"ga, or {FLEET_HEURISTIC} for fleets")
-    parser.add_argument("-N", type=int, default=20, help="plans for each instance (default: 20)")
-    parser.add_argument("-M", type=int, default=5, help="checks of each plan (default: 5)")
-    parser.add_argument("--challenger", metavar="NAME", help="who solves the remainders (default: the heuristic)")
+    parser.add_argument("-N", type=int, default=20, help="the number of plans for each instance (default: 20)")
+    parser.add_argument("-M", type=int, default=5, help="how often each plan is checked (default: 5)")
+    parser.add_argument(
+        "--challenger",
+        metavar="NAME",
+        help="the heuristic that solves the remainders in a check (default: the same as --heuristic)",
+    )
     common.add_file_options(parser)
 
 
@@ -71,15 +75,19 @@ def _print_text(summary: dict[str, Any]) -> None:
     print_table(list(total), rows)
     interval = summary["interval"]
     spread = (
-        "95% interval {:.3f} to {:.3f}".format(*interval) if interval else "an interval needs two plans an instance"
+        "95% interval {:.3f} to {:.3f}".format(*interval)
+        if interval
+        else "an interval needs at least two plans for each instance"
     )
     print(f"\nLevel of time consistency {summary['level']:.3f} ({spread})")
     if summary["chance"] is None:
         print("No chance level: it applies only where a heuristic is its own challenger")
     else:
         print(
-            "Chance level {chance:.3f}: what a heuristic scores that forgets its plan and never ties".format(**summary)
+            f"Chance level {summary['chance']:.3f}: the level to expect, without ties, if the rest of a "
+            "plan is no better "
+            "than a fresh run"
         )
-    print(f"Ties {summary['ties']:.1%} of all comparisons: a tie counts as consistent")
+    print(f"Ties {summary['ties']:.1%} of all comparisons: a tie is not a violation, so ties raise the level")
     if summary["infeasible"]:
         print(f"{summary['infeasible']} plan(s) were infeasible and were not checked")

@@ -17,26 +17,36 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a bundled name such as eil51, or an instance, sheet or matrix")
-    common.add_run_options(parser, "lk, eax, pyvrp or irp, whichever fits, with an effort that suits the size")
-    parser.add_argument("-N", type=int, help="runs in each period (default: 20, or fewer for a strong search)")
-    parser.add_argument("--seconds", type=float, help="search for about this long in all; does not repeat exactly")
+    common.add_run_options(parser, "lk, eax, pyvrp or irp, chosen by the kind and size of the problem")
+    parser.add_argument(
+        "-N", type=int, help="the number of runs in each period (default: 20, or 1 to 3 for a strong search)"
+    )
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        help="search for about this many seconds in total; the same seed may then give different results",
+    )
     parser.add_argument(
         "--warm",
         action=argparse.BooleanOptionalAction,
         help="start each run from the current plan (default: only for lk, eax, pyvrp and irp)",
     )
-    parser.add_argument("--drop", action="store_true", help="leave out, and name, the stops that cannot be served")
+    parser.add_argument(
+        "--drop",
+        action="store_true",
+        help="leave out the stops that cannot be served and list them, instead of ending with an error",
+    )
     parser.add_argument(
         "--wait-until",
         metavar="TIME",
-        help="while orders may come, vehicles stay at the depot as long as they have time in reserve",
+        help="keep vehicles at the depot for new orders until this time, as far as they have time to spare",
     )
     parser.add_argument(
         "--out",
         action="append",
         default=[],
         metavar="PATH",
-        help="write the plan as .csv, .xlsx, .geojson, .tour, .sol (a fleet's) or .txt (DIMACS); may be repeated",
+        help="write the plan as .csv, .xlsx, .geojson, .tour, .sol (fleets) or .txt (inventory routing); may be repeated",
     )
     parser.add_argument("--plot", metavar="PATH", help=f"draw the plan as {', '.join(PLOT_SUFFIXES)}")
     common.add_file_options(parser)

@@ -13,9 +13,14 @@ from dynadapt.entry.heuristic_specs import blamed_on, heuristic_for
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the day so far")
-    group.add_argument("--plan", required=True, metavar="PATH", help="as solve or an earlier replan wrote it")
     group.add_argument(
-        "--at", metavar="TIME", help="the time now, such as 11:30; what the plan had done by then stands"
+        "--plan",
+        required=True,
+        metavar="PATH",
+        help="the plan that is being driven, as solve or an earlier replan wrote it",
+    )
+    group.add_argument(
+        "--at", metavar="TIME", help="the time now, such as 11:30; stops that the plan had served by then count as done"
     )
     group.add_argument(
         "--broken",
@@ -28,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--interchangeable",
         action="store_true",
-        help="any vehicle may take over a delivery; else parcels stay on board",
+        help="let any vehicle take over a delivery; otherwise a parcel stays on the vehicle that loaded it",
     )
     planning.add_arguments(parser)
 

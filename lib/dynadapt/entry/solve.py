@@ -10,10 +10,18 @@ from dynadapt.entry.heuristic_specs import blamed_on, heuristic_for
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     planning.add_arguments(parser)
+    parser.add_argument(
+        "--optimum",
+        type=float,
+        metavar="LENGTH",
+        help="the optimal length, to print the gap to it (default: from a .opt.tour file beside FILE)",
+    )
     group = parser.add_argument_group("beyond the paper's scheme")
-    group.add_argument("--horizon", type=int, metavar="STOPS", help="each period solves only so many stops ahead")
-    group.add_argument("--first", metavar="NAME", help="another heuristic, which makes the plan at departure")
-    group.add_argument("--at", metavar="SHARES", help="in place of -T, revise at these shares, as in 0.05,0.2,0.5")
+    group.add_argument("--horizon", type=int, metavar="STOPS", help="in each period, plan only this many stops ahead")
+    group.add_argument("--first", metavar="NAME", help="make the plan at departure with this other heuristic")
+    group.add_argument(
+        "--at", metavar="SHARES", help="instead of -T, plan again after these shares of the stops, as in 0.05,0.2,0.5"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -22,7 +22,9 @@ def require_writable(path: str | Path, suffixes: Collection[str], problem: Any) 
         if target.exists() and any(Path(given).exists() and target.samefile(given) for given in inputs):
             raise InputError(f"{path}: this is the input file, which is never overwritten; choose another name")
         if suffix not in suffixes:
-            raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}, which tells the format")
+            raise InputError(
+                f"{path}: the name must end in one of {', '.join(suffixes)}, since the ending chooses the format"
+            )
         if not target.parent.is_dir():
             raise InputError(f"{path}: the folder {Path(path).parent} does not exist")
         if target.exists() and not target.is_file():

@@ -106,6 +106,14 @@ def test_a_new_order_under_the_name_of_a_served_one_is_named(change, doubt):
     assert doubt in noting(again, LINE | {"E1": replace(LINE["E1"], **change)}, "8:30")[1]
 
 
+@pytest.mark.parametrize("retyped", [str.upper, lambda title: {"x": "easting", "y": "northing"}.get(title, title)])
+def test_also_when_the_header_was_retyped(retyped):
+    morning()
+    sheet(LINE | {"E1": replace(LINE["E1"], y=9)}, **VANS)
+    edited(lambda table: [list(map(retyped, table[0])), *table[1:]], "stops.csv")
+    assert "at another place than in the plan: E1" in noting(revised, "8:30")[1]
+
+
 def test_so_is_a_new_address_in_a_sheet_without_coordinates():
     roads = [[0, 10, 20], [10, 0, 10], [20, 10, 0]]
     write("name,street,earliest", "Depot,Yard,8:00", "Bakery,High St,", "Mill,Low St,")

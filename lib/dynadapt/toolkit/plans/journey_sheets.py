@@ -85,6 +85,7 @@ class _Sheet:
         roles = problem.source.get("columns") or {title: title for title in self.header}
         self.axes = [roles[role] for role in _AXES if role in roles and problem.coordinates is not None]
         self.demand = roles.get("demand")
+        self.sheet_titles = self._as_in_the_sheet(roles)
         self.positions = {
             tuple(str(cells[self.header.index(axis)]) for axis in self.axes): place
             for place, cells in enumerate(self.cells)
@@ -109,6 +110,14 @@ class _Sheet:
             if name not in found and (title := _unused(name, self.header)) in self.titles:
                 found[name] = self.titles.index(title)
         return {name: column for name, column in found.items() if column != self.key}
+
+    def _as_in_the_sheet(self, roles: Mapping[str, str]) -> list[str]:
+        """The plan's titles as the sheet spells them, since a header may have been retyped in either file."""
+        spellings = {_title(title): title for title in self.header}
+        titles = [title if title in self.header else spellings.get(_title(title), title) for title in self.top.cells]
+        for role in (role for role in _AXES if role in roles and roles[role] not in titles):
+            titles = [roles[role] if headers.spelling_rank(title, role) == 0 else title for title in titles]
+        return titles
 
     def _require_whole(self) -> None:
         last = self.rows[-1]
@@ -135,8 +144,9 @@ class _Sheet:
             read = max(call.departure for journey in journeys for call in journey.calls)
             if not self.by_clock or read < clock.DAY <= last:
                 raise PlanError(
-                    f"{self.table.origin}: the column 'departure' went up to {clock.text(last)[:-3]}, and no longer "
-                    "does; give the times the format [h]:mm:ss, or use the plan as it was written"
+                    f"{self.table.origin}: the column 'departure' went up to {clock.text(last)[:-3]} when the plan was "
+                    "written, but a spreadsheet seems to have changed these times. Give them the format [h]:mm:ss, or "
+                    "use the plan as it was written"
                 )
 
     def cell(self, row: Row, name: str) -> str:
@@ -152,7 +162,8 @@ class _Sheet:
         cell = self.cell(row, name)
         value = math.inf if cell == "inf" else _number(cell)
         if not value >= 0:
-            raise self.error(row, f"the {name} is {cell[:40]!r}, which is not a number from 0 on")
+            title = self.top.cells[self.columns[name]]
+            raise self.error(row, f"the {title} is {cell[:40]!r}, but must be a number that is 0 or more")
         return value
 
     def time(self, row: Row, name: str) -> float:
@@ -181,7 +192,9 @@ class _Sheet:
             if _number(self.cell(row, "order")) != order:
                 if not self.timed:
                     return rows
-                raise self.error(row, f"vehicle {vehicle} has no row {order}, or has one twice; {_LEAVE_IT}")
+                raise self.error(
+                    row, f"vehicle {vehicle} has no row {order} in the column 'order', or has a row twice; {_LEAVE_IT}"
+                )
         if ordered != rows and not self.timed:
             note(f"{self.table.origin}: the rows were put back in their numbered order")
         return ordered
@@ -238,14 +251,14 @@ class _Sheet:
     def _call(self, row: Row, change: float) -> Call:
         ours = set(self.columns.values())
         cells = {
-            self.top.cells[column]: re.sub(r"^'(?=[-=+@])", "", cell)
+            self.sheet_titles[column]: re.sub(r"^'(?=[-=+@])", "", cell)
             for column, cell in enumerate(row.cells[: len(self.titles)])
             if column not in ours
         }
         # The sheet may go by order numbers now, and a row that has none by its name.
         names = (cell for title, cell in cells.items() if headers.spelling_rank(title, "name") is not None)
         label = "".join(row.cells[self.key : self.key + 1])
-        title = self.top.cells[self.key]
+        title = self.sheet_titles[self.key]
         if not label and (headers.names_an_order(title) or headers.order_number_rank(title) is not None):
             label = next(names, "") or str(self.problem.ids[0]) * (self.cell(row, "order") == "0")
         if not label:
@@ -295,7 +308,7 @@ class _Sheet:
         time = -math.inf
         for turn, (call, row) in enumerate(zip(calls, rows, strict=False)):
             if self.timed and not time <= call.arrival <= call.service <= call.departure < math.inf:
-                raise self.error(row, "the times do not follow on from those before them")
+                raise self.error(row, "the times do not follow each other: one is earlier than the time before it")
             time = call.departure
             if turn and call.status != NOT_SERVED and self.lines.setdefault(str(call.id), row.line) != row.line:
                 first = self.lines[str(call.id)]

@@ -151,7 +151,7 @@ def completed(options: Mapping[str, Any]) -> Mapping[str, Any]:
     if isinstance(chosen, Mapping) and (others := {role: roles[role] for role in roles if role not in chosen}):
         kept["columns"], given["columns"] = others, {**others, **chosen}
     if kept:
-        note(f"{options['plan']} was made with {flags(kept)}, which is kept")
+        note(f"{options['plan']} was made with {flags(kept)}, which is kept for the rest of the day")
     planned = Planned(str(options["plan"]), depots, None if record else _why_no_record(sheets))
     return {**kept, **given, "plan": planned}
 

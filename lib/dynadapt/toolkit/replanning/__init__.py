@@ -235,12 +235,12 @@ def _require_tour(problem: TSP, old: DayPlan | None, at: Any, broken: list[int],
     if old and (len(old.journeys) != 1 or (at is not None and not math.isnan(old.journeys[0].calls[0].departure))):
         raise other_options(old, f"the plan is a fleet's, but {problem.name} was read as a plain tour")
     if broken:
-        raise InputError(f"{problem.name} has one vehicle, so no other can take over from a broken one")
+        raise InputError(f"{problem.name} has only one vehicle, so no other vehicle can take over if it breaks down")
     marked = told or bool(reports.done or reports.arrived)
     if at is not None and not marked:
         raise InputError(
-            f"a tour has no times, so {at} does not tell where the vehicle is: mark the done stops in a column "
-            "called done, or give a speed to solve and to replan"
+            f"a tour has no times, so the time {at} does not tell where the vehicle is. Either mark the stops that are "
+            "done in a column called done, or make the plan with --speed"
         )
     if not marked:
         note("no stop is marked done, so the tour is planned from the depot")
@@ -267,5 +267,5 @@ def _moment(problem: Fleet, old: DayPlan, at: Any, reports: Reports, waits: bool
         raise InputError(f"at: this plan was made at {shown(old.revised_at)}, so it cannot be revised at {shown(now)}")
     for place, time in times.items():
         if time > now:
-            raise InputError(f"{problem.ids[place]} is reported at {shown(time)}, and it is only {shown(now)}")
+            raise InputError(f"{problem.ids[place]} is reported at {shown(time)}, but it is only {shown(now)} now")
     return Moment(problem, old, now, reports)

@@ -54,7 +54,7 @@ def _compare_options(old: Any, new: Any) -> None:
             was, now = (
                 f"with {flags({name: side[name]})}" if name in side else f"without --{name}" for side in (old, new)
             )
-            note(f"the plan was made {was}, and goes on {now}")
+            note(f"the plan was made {was}, and goes on {now} for the rest of the day")
 
 
 def _require_fleet(problem: Fleet, plan: DayPlan) -> None:
@@ -168,7 +168,7 @@ def _measured(problem: Fleet, plan: DayPlan) -> DayPlan:
             raise InputError(f"the plan has lost its column {title!r}, and the leg from {origin.id} is no longer known")
         return leg[0]
 
-    note(f"the plan has lost its column {title!r}, so its legs are measured anew")
+    note(f"the plan has lost its column {title!r}, so its legs are measured again from the sheet")
     return _with_legs(plan, length)
 
 

@@ -58,7 +58,11 @@ def replan_fleet(
         vehicle.out and set(route).difference(own) and len(remainder.vehicles) > 1
         for vehicle, route, own in zip(remainder.vehicles, routes, held, strict=True)
     ):
-        note("no stop has a demand, so any vehicle may take any; demands and a capacity keep parcels on their vehicle")
+        note(
+            "no stop has a demand, so any vehicle may take any stop. To keep each parcel on the vehicle "
+            "that loaded it, "
+            "give the stops demands and set --capacity"
+        )
 
     rest, journeys = remainder.without(unserved), []
     paired = {stop for pair in problem.pairs for stop in pair}
@@ -88,7 +92,7 @@ def _progress(
     alone = len(journeys) == 1 and not journeys[0].broken
     if unplanned and not alone:
         names = ", ".join(str(problem.ids[stop]) for stop in unplanned)
-        note(f"marked done, but on no vehicle's route, and so left out of the routes: {names}")
+        note(f"these stops are marked done, but on no vehicle's route, so they are left out of the routes: {names}")
     states = {
         journey.vehicle: moment.progress(
             journey,
@@ -105,7 +109,9 @@ def _progress(
         if not any(reports.reached(call.place) or call.place in reports.done for call in state.journey.served)
     ]
     if silent and reports.done:
-        note(f"no stop of vehicle {', '.join(silent)} is marked, so there the plan is taken to have been followed")
+        note(
+            f"no stop of vehicle {', '.join(silent)} is marked as done, so its progress is taken from the plan's times"
+        )
     return states, set(unplanned)
 
 

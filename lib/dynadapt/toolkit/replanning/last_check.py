@@ -148,11 +148,13 @@ class _Day:
         return bool(cell) and not likeness.same_cell(str(call.cells.get(title, "")), cell)
 
     def _is_new_detail(self, title: str, call: Call) -> bool:
-        """A new column with another value for every stop, such as phone numbers, reports on none of them."""
+        """A new column that is the same for all stops, or differs for all as phone numbers do, is no report."""
         if title in call.cells or headers.suggests(title, "done"):
             return False
         cells = [self._row(each).cells[title] for each in self.kept]
-        return len(cells) > 2 and all(cells) and len(set(map(loosely, cells))) == len(cells)
+        if any(map(contents.failed, cells)):
+            return False
+        return len(cells) > 2 and all(cells) and len(set(map(loosely, cells))) in (1, len(cells))
 
 
 def _losses(problem: Fleet, plan: DayPlan) -> Iterator[str]:

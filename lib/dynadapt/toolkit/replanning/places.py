@@ -57,7 +57,7 @@ def with_starts(problem: Fleet, calls: list[Call], stand_ins: list[int]) -> Flee
         if row is None and known is None:
             row = stand_in if call.position is None or problem.coordinates is None else _nearest(problem, call)
             note(
-                f"a vehicle goes on from {call.id}, for which the sheet has no distances any more; those of "
+                f"a vehicle goes on from {call.id}, for which the sheet has no distances any more; the distances of "
                 f"{problem.ids[row]} are used instead"
             )
         rows.append(row or 0)

@@ -123,7 +123,10 @@ class Moment:
             if call.place is not None and call.place not in self.reports.done
         ]
         if missed:
-            note(f"not marked done, and so planned again although their time has passed: {', '.join(missed)}")
+            note(
+                "these stops are not marked done, and so are planned again although their time has "
+                f"passed: {', '.join(missed)}"
+            )
         places = [calls[turn].place if _is_visit(calls[turn]) else None for turn in turns]
         return [turns[i] for i in self.reports.in_order(places)]
 

@@ -43,7 +43,10 @@ def roster(problem: Fleet, plan: DayPlan, now: float) -> dict[int, int]:
             if choice:
                 free.remove(position)
             elif not unlimited and len(vehicles) < len(problem.stops):
-                note(f"vehicle {journey.vehicle} has left and goes on, although the fleet now has {len(vehicles)}")
+                note(
+                    f"vehicle {journey.vehicle} has left and goes on, although the fleet now has "
+                    f"{len(vehicles)} vehicle(s)"
+                )
     if unlimited:  # the problem has one for each stop, and the journeys may have used them up
         spare = Counter(vehicles[k] for k in free)
         for kind in dict.fromkeys(vehicles):

@@ -37,7 +37,9 @@ def on_plans_clock(problem: Fleet, plan: DayPlan, at: Any) -> tuple[Fleet, datet
     if day is None and source.get("day"):
         day = _date_at(at, problem, plan)
         if day is None and any(source["dated"][role] for role in ("earliest", "latest")):
-            note(f"the plan has no date, and is taken to be of {source['day']}; --at with a date would give it one")
+            note(
+                f"the plan has no date, so it is taken to be for {source['day']}; to say otherwise, put a date in --at"
+            )
     dated = source.get("dated", {}) if day or zone is not None else {}
     delay = DAY * (source["day"] - day).days if day and source.get("day") else 0
     delay += 0 if zone is None or source.get("zone") is None else zone - source["zone"]
@@ -67,7 +69,7 @@ def time_of(what: str, written: Any, problem: Fleet, plan: DayPlan, since: float
     shift = (max(start, since or 0), end) if plan.by_clock else None
     time = read_time(what, written, {**problem.source, "shift": shift}, by_clock=plan.by_clock)
     if isinstance(written, str) and not plan.by_clock and not is_number(written):
-        note(f"the plan's times are plain numbers counted from 0, and {written} is read as {time:.10g} of them")
+        note(f"the plan's times are plain numbers counted from 0, so {written} is read as the time {time:.10g}")
     elif isinstance(written, str) and plan.by_clock and not start - DAY / 2 < time < end + DAY / 2:
         span = f"{clock.text(start)} to {clock.text(end)}" + f" of {problem.source.get('day')}" * ("-" in written)
         note(f"{what}: {written} is more than 12 hours from the plan's shift, {span}")

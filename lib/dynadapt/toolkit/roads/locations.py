@@ -10,7 +10,7 @@ from dynadapt.toolkit.roads.replies import Reply
 from dynadapt.toolkit.sheets.coordinates import in_space
 from dynadapt.toolkit.sheets.stops import Stops
 
-LONGITUDE_FIRST = "OSRM takes the longitude first, as others do: were the coordinates swapped in the request?"
+LONGITUDE_FIRST = "OSRM takes the longitude first, like most routers: were the coordinates swapped in the request?"
 _SAME_POINT_KM, _NEARBY_KM, _SNAPPED_KM, _OTHER_PLACE_KM = 0.025, 0.25, 1.0, 2.0
 
 
@@ -84,5 +84,5 @@ def note_free_legs(legs: np.ndarray, stops: Stops, where: object) -> None:
         apart = f"{np.linalg.norm(points[origin] - points[end]):,.1f} km" if stops.geographic else "far"
         note(
             f"{where}: {free.sum():,} leg(s) between distant stops are 0, such as {stops.ids[origin]!r} to "
-            f"{stops.ids[end]!r}, {apart} apart. They count as free; where there is no way, write null"
+            f"{stops.ids[end]!r}, {apart} apart. They count as free; write null for a leg that cannot be driven"
         )

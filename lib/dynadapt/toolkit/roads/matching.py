@@ -74,7 +74,7 @@ def _read(given: Any, kind: str, stated: str | None, options: Options) -> _Table
     elif (parsed := replies.parse(text := decode(data, path, _encoding(data, options)), path)) is not None:
         return _from_values(parsed, kind, stated, str(path))
     elif is_markup(text):
-        raise InputError(f"{path}: XML and HTML are not read; is this a server's page of errors, and not its table?")
+        raise InputError(f"{path}: XML and HTML are not read; did the server send an error page instead of its table?")
     else:
         tables = csv_tables(text, path)
     legs, where = finding.legs(tables, kind, options.decimal)

@@ -16,7 +16,7 @@ from dynadapt.formats.text import note
 from dynadapt.toolkit.sheets.headers import DISTANCE_UNITS
 
 _UNREAD = (
-    "this JSON is not a table that is read. Give a matrix, a list of legs as CSV, "
+    "this JSON is not a table that dynadapt can read. Give a matrix, a list of legs as CSV, "
     "or a reply of OSRM, openrouteservice, Valhalla or GraphHopper"
 )
 _SLIGHTLY_NEGATIVE = {"s": -10.0, "m": -10.0, "km": -0.01, "mi": -0.01}  # as between two points on one stretch of road

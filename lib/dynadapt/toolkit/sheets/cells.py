@@ -83,7 +83,10 @@ def _body(table: Table, top: Row, axes: list[int]) -> list[Row]:
                 f"put quotes around a name or number that has {table.delimiter!r} in it"
             )
         for cell in filter(looks_cancelled, cells[width:]):
-            note(f"{table.where(line)}: {cell[:40]!r} has no effect beside the table; head its column status")
+            note(
+                f"{table.where(line)}: {cell[:40]!r} has no effect, since its column has no header; call "
+                "that column status"
+            )
         if any(padded):
             rows.append(Row(line, padded))
         if len(rows) > MAX_STOPS + 2:

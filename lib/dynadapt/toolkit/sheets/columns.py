@@ -149,13 +149,13 @@ def remarks(
             continue
         name = repr(title) if title else f"number {column + 1}, which has no header,"
         if role in WINDOW and found.keys() & {role, "window", *(WINDOW if role == "window" else ())}:
-            yield f"the column {name} has no effect: a stop has one time window, and no second; {option} would use it"
+            yield f"the column {name} has no effect, since a stop can have no second time window; {option} would use it"
         elif role in found:
             yield f"the column {name} has no effect beside {header[found[role]]!r}; {option} would use it instead"
         elif role:
             yield f"the column {name} {what}, but has no effect; {option} would use it"
         elif "capacity" in headers.words(title):
-            yield f"the column {name} has no effect; all vehicles have the one capacity that --capacity sets"
+            yield f"the column {name} has no effect; all vehicles have the same capacity, which --capacity sets"
         elif what:
             yield f"the column {name} {what}, and has no effect"
     for role, other, bound in (("earliest", "latest", "closes"), ("latest", "earliest", "opens")):
@@ -197,5 +197,5 @@ def _likely_role(title: str, held: Contents, found: Collection[str], before_a_cl
     if title and dated and any(role in found for role in WINDOW):
         return "", "holds several days, which belong in the cells of the time windows"
     if headers.names_another_rule(title) and len(held.values) > (held.kind != "number"):
-        return "", "looks like a rule that plans here cannot keep"
+        return "", "looks like a rule that dynadapt does not support"
     return "", ""

@@ -38,7 +38,11 @@ def problem_of(stops: Stops, name: str, roads: Roads, options: Options) -> TSP |
     places, amounts = _places(stops, name, roads), [role for role in _AMOUNTS if role in cells.roles]
     if options.capacity is not None and not amounts:
         rivals = " or ".join(repr(title) for title in cells.header.cells if headers.names_goods(title))
-        choice = f"choose {rivals} with --columns demand=HEADER" if rivals else "or set columns"
+        choice = (
+            f"choose {rivals} with --columns demand=HEADER"
+            if rivals
+            else "or name another column with --columns demand=HEADER"
+        )
         raise InputError(f"{origin}: a capacity needs a column called demand ({choice})")
     for role in amounts if options.capacity is None else ():
         if any(cells.of(role)):

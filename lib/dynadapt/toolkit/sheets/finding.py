@@ -126,7 +126,7 @@ def _why_no_stops(table: Table, options: Options) -> Iterator[str]:
     if any(_ADDRESS.intersection(headers.words(title)) for title in top.cells):
         yield (
             f"there are no coordinates, and addresses are not geocoded. {matrices.OR_STOPS}, "
-            "or else the ways between them, given with --distances or --times"
+            "or a table of the legs between the stops, given with --distances or --times"
         )
     if len(top.cells) > 1 and len(body) != len(top.cells) - 1 and columns.names_stops(top.cells, {}):
         yield f"there are no coordinates among {', '.join(top.cells)[:200]}. {matrices.OR_STOPS}"

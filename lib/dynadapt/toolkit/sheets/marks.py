@@ -129,7 +129,10 @@ def note_depots(cells: Cells, ids: Sequence[object], marked: list[int], has_end:
         note(f"{cells.where(marked[0])}: {ids[marked[0]]!r} is marked as the depot; set depot to choose another")
     elif not marked:
         if "depot" in cells.roles and not any(cell.casefold() in contents.PERHAPS_DEPOT for cell in cells.of("depot")):
-            note(f"{cells.table.origin}: {cells.title('depot')!r} marks no row as the depot, so the first one is")
+            note(
+                f"{cells.table.origin}: {cells.title('depot')!r} marks no row as the depot, so the first "
+                "row is taken as the depot"
+            )
         names = [name or str(id_) for name, id_ in zip(cells.of("name"), ids, strict=True)]
         called = [row for row, name in enumerate(names) if name.casefold() in ("depot", "dépôt", "warehouse")]
         called += [row for row, cell in enumerate(cells.of("depot")) if cell.casefold() in contents.PERHAPS_DEPOT]

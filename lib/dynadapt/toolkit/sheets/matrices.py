@@ -30,7 +30,7 @@ from dynadapt.toolkit.sheets import clock, worded_lengths
 from dynadapt.toolkit.sheets.matrix_extras import without_extras
 from dynadapt.toolkit.sheets.matrix_layout import Layout, has_zero_diagonal, layout_of
 
-OR_STOPS = "A sheet of stops needs a header with x and y, or latitude and longitude (or set columns)"
+OR_STOPS = "A sheet of stops needs a header with x and y, or latitude and longitude (--columns names other headers)"
 
 
 class _Outline(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice, takewhile
 
 from dynadapt.errors import InputError
+from dynadapt.formats.limits import MAX_STOPS
 from dynadapt.formats.numerals import is_number, number
 from dynadapt.formats.tables import Row, Table
 from dynadapt.toolkit.sheets.matrix_layout import is_label
@@ -19,9 +20,10 @@ def _without_count(table: Table) -> Table:
     """A triangle below its number of stops, as one with a full diagonal and with each value in its own column."""
     first = next((row for row in table.head[:5] if any(map(is_number, row.cells))), None)
     filled = [cell for cell in first.cells if cell] if first else []
-    if first is None or len(filled) != 1 or not filled[0].isdecimal() or not 3 <= number(filled[0]) < 1e6:
+    count = _value(filled[0]) if len(filled) == 1 else 0.0
+    if first is None or not count.is_integer() or not 3 <= count <= MAX_STOPS:
         return table
-    n = int(filled[0])
+    n = int(count)
 
     def below() -> Iterator[Row]:
         return (row for row in table.rows() if row.line > first.line)
@@ -43,7 +45,7 @@ def _without_count(table: Table) -> Table:
     if not is_lower and not (steps == {-1} and widths[-1] <= 1):
         return table
     diagonal = [values(row)[-1 if is_lower else 0] for row in head if values(row)]
-    has_diagonal = max(widths) == n or not any(number(amount(cell).replace(",", ".")) > 0 for cell in diagonal)
+    has_diagonal = max(widths) == n or not any(_value(cell) > 0 for cell in diagonal)
     size = max(widths) + (not has_diagonal)
     if size != n or (labelled and len(widths) != n):
         found = len(widths) if labelled else size
@@ -79,30 +81,36 @@ def _without_running_numbers(table: Table) -> Table:
 
 def _is_numbered(rows: Sequence[Row], counting: int, naming: int) -> bool:
     named = all(_is_name(_cell(row, naming)) for row in rows)
-    return len(rows) == 3 and named and _counts([_cell(row, counting) for row in rows])
+    return len(rows) == 3 and named and _are_numbering([_cell(row, counting) for row in rows], counting < naming)
 
 
 def _unnumbered(table: Table, first_line: int, counting: int, naming: int) -> Table:
     start = max(counting, naming) + 1  # of the values
-    numbers, names, width = [], [], 0
+    numbers: list[str] = []
+    names: list[str] = []
+    width = 0
+    has_zero_diagonal = True
     for row in table.rows():
         if row.line >= first_line and is_number(_cell(row, counting)) and _cell(row, naming):
+            has_zero_diagonal &= not _value(_cell(row, start + len(names))) > 0
             numbers.append(_cell(row, counting))
             names.append(_cell(row, naming))
             width = max(width, len(_trimmed(row.cells[start:])))
     # Right of the names, 0, 1, 2 may be the distances from the first stop, unless there is one column too many.
-    if not _counts(numbers) or width < len(names) - (counting < naming):
+    if not _are_numbering(numbers, counting < naming) or width < len(names) - (counting < naming):
         return table
     above = [row for row in table.head if row.line < first_line]
     for row in above:  # a matrix whose first row has been passed over
         if _is_name(_cell(row, naming)) and not _is_name(_cell(row, counting)) and any(map(is_number, row.cells)):
             return table
     has_names = any(sum(map(_is_name, row.cells[start:])) > len(names) / 2 for row in above)
+    if not has_names and not has_zero_diagonal:  # a few stops, each with as many figures
+        return table
 
     def rows() -> Iterator[Row]:
         for line, cells in table.rows():
             heads = _trimmed(cells[start:]) if line < first_line else []
-            if len(heads) == len(names) and _counts(heads):
+            if list(map(_value, heads)) == list(map(_value, numbers)):
                 continue
             if line == first_line and not has_names:
                 yield Row(line - 1, [*[""] * (start - 1), *names])
@@ -114,9 +122,16 @@ def _unnumbered(table: Table, first_line: int, counting: int, naming: int) -> Ta
     return replace(table, read=rows)
 
 
-def _counts(cells: Sequence[str]) -> bool:
-    values = [number(cell.replace(",", ".")) for cell in cells]
+def _are_numbering(cells: Sequence[str], left_of_names: bool) -> bool:
+    """Left of the names there are no distances, so there the numbers may have gaps or be in any order."""
+    values = list(map(_value, cells))
+    if left_of_names:
+        return all(value.is_integer() for value in values) and len(set(values)) == len(values)
     return any(values == list(range(first, first + len(values))) for first in (0, 1))
+
+
+def _value(cell: str) -> float:
+    return number(amount(cell).replace(",", "."))
 
 
 def _is_name(cell: str) -> bool:

@@ -58,7 +58,9 @@ class Options:
                 require_choice(name, unit, dict.fromkeys(units.values()))
                 object.__setattr__(self, name, unit)
                 if getattr(self, table) is None:
-                    raise InputError(f"{name} is the unit of {table}, which is not set; a column's goes in its header")
+                    raise InputError(
+                        f"{name} is the unit of {table}, which is not set; write a column's unit in its header"
+                    )
         if self.speed is not None and self.times is not None:
             raise InputError("speed has no effect beside times; set one of them")
 

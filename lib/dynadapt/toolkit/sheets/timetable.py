@@ -64,7 +64,7 @@ class Timetable:
             self._doubt_minutes(windows[np.isfinite(windows)])
         for index in np.flatnonzero(windows[:, 0] > windows[:, 1])[:1]:
             first, last = self.written["earliest"][index], self.written["latest"][index]
-            hint = "; write 2 in the afternoon as 14:00, and the next morning as 25:00 and on" * self.by_clock
+            hint = "; write 2 in the afternoon as 14:00, and 1 on the next morning as 25:00" * self.by_clock
             raise InputError(
                 f"{self.cells.where(index)}: the window closes at {last}, before it opens at {first}{hint}"
             )
@@ -81,7 +81,8 @@ class Timetable:
         bare = np.array([number(cell or "0", self.decimal) for cell in written])
         for index in np.flatnonzero(~np.isnan(spelled) & (not self.in_minutes))[:1]:
             raise InputError(
-                f"{self.cells.where(index)}: a time in hours and minutes needs speed, to give travel times"
+                f"{self.cells.where(index)}: a time in hours and minutes needs speed, so that legs have "
+                "travel times too"
             )
         if self.by_program and not unit and (bare > 0).any():
             unit = "s" if bare[bare > 0].min() >= 60 else "min"
@@ -122,7 +123,7 @@ class Timetable:
         if doubled:
             note(
                 f"{self.cells.where(doubled[0])}: {title!r} has a second window here, in {len(doubled)} row(s) in all; "
-                "a stop has one, so only the first is used"
+                "a stop can have only one window, so the first is used"
             )
 
     def _share_afternoons(self) -> None:
@@ -170,7 +171,10 @@ class Timetable:
         if 0 < latest <= 24:
             note(f"{read}; write hours of the day like 9:00")
         elif latest > clock.DAY or (latest and _are_hours_and_minutes([f"{b:g}" for b in np.unique(bounds) if b], 15)):
-            note(f"{read}, {latest:g} as {clock.text(latest)}; else write them like 9:00, or put (s) in their headers")
+            note(
+                f"{read}, {latest:g} as {clock.text(latest)}; if that is wrong, write them like 9:00, or "
+                "put (s) in their headers"
+            )
 
     def _calendar(self) -> tuple[datetime.date | None, dict[str, int]]:
         """The first window's day, and how many days after it each written date is."""
@@ -200,7 +204,10 @@ class Timetable:
         first = next((zone for zone in zones if zone is not None), None)
         if first is not None and len(set(zones)) > 1:
             offset = f"UTC{'-' if first < 0 else '+'}{clock.text(abs(first))[:5]}"
-            note(f"{self.origin}: the times differ in zone; all are shown in {offset}, as are taken those without one")
+            note(
+                f"{self.origin}: the times differ in zone; all are shown in {offset}, and times without a "
+                "zone are taken to be in it"
+            )
         return first
 
     def _times(self, role: str) -> np.ndarray:
