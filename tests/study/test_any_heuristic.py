@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dynadapt as da
-from dynadapt.errors import InputError
+from dynadapt.errors import DynadaptError, InputError
 from dynadapt.resources import NOTEBOOKS
 from dynadapt.study.running import parameters
 
@@ -109,6 +109,17 @@ def test_a_changed_T_is_not_compared_with_the_paper(study):
     out = study(parameters.PAPER, instances=["eil51"], T=1)
     own_voice = re.sub(r"(?m)^>.*", "", texts(out, "experiments/*"))  # without the reference run's words
     assert not re.search(r"paper's|0\.364|0\.668|6\.01%|9\.12%|6\.19%", own_voice + texts(out, "tables/*"))
+
+
+def test_an_error_part_way_stops_the_study(study):
+    def fails_on_remainders(problem, rng):
+        if problem.n < 10:
+            raise ValueError("no ants left")
+        return shuffle(problem, rng)
+
+    with pytest.raises(DynadaptError, match="no ants left") as raised:
+        study(["03_lengths"], heuristic=fails_on_remainders)
+    assert all(word in str(raised.value) for word in ("fails_on_remainders", "stops", "run 0"))
 
 
 def test_a_third_party_solver(study):

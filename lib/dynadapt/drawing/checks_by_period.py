@@ -80,6 +80,13 @@ def _write_beside(ax: Axes, labels: list[_Label], last_period: int) -> None:
         wanted = label.end / ax.get_ylim()[1] - height / 2
         highest = 1 - sum(heights[place:])  # leaves room for the labels above
         bottom = max(floor, min(wanted, highest))
-        position = {"xytext": (1.04, bottom + height / 2), "textcoords": "axes fraction", "va": "center"}
-        ax.annotate(label.text, (last_period, label.end), **position, color=label.colour, arrowprops=_LEADER)
+        ax.annotate(
+            label.text,
+            (last_period, label.end),
+            xytext=(1.04, bottom + height / 2),
+            textcoords="axes fraction",
+            va="center",
+            color=label.colour,
+            arrowprops=_LEADER,
+        )
         floor = bottom + height

@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import event
 
 from dynadapt.core.consistency import check_plan
-from dynadapt.core.protocols import Heuristic, Problem, solve
+from dynadapt.core.protocols import Heuristic, Plan, Problem, solve
 from dynadapt.study.trials import Row
 
 Outcome = TypeVar("Outcome")
@@ -39,7 +39,8 @@ def takes_seconds(heuristic: Heuristic) -> bool:
 def with_seconds(heuristic: Any, seconds: float) -> Heuristic:
     """A heuristic that `takes_seconds`, set to run for so long."""
     if not dataclasses.is_dataclass(heuristic) or isinstance(heuristic, type):
-        return partial(heuristic, seconds=seconds)
+        function: Callable[..., Plan] = heuristic
+        return partial(function, seconds=seconds)
     changes: dict[str, float | None] = {"seconds": seconds}
     if type(heuristic).__module__.startswith("dynadapt.toolkit"):  # these stop at whichever limit comes first
         changes |= {limit: None for limit in ("steps", "generations") if hasattr(heuristic, limit)}
