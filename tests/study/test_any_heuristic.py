@@ -122,6 +122,17 @@ def test_an_error_part_way_stops_the_study(study):
     assert all(word in str(raised.value) for word in ("fails_on_remainders", "stops", "run 0"))
 
 
+def test_plans_that_cannot_be_driven_do_not_count_as_runs(study):
+    distances = np.random.default_rng(1).random((9, 9)) + 1
+    np.fill_diagonal(distances, 0)
+    distances[[1, 3, 5, 2], [2, 4, 0, 7]] = np.inf
+    out = study(["03_lengths"], heuristic=shuffle, instances=[da.TSP.from_matrix(distances)], **ENOUGH)
+    feasible = np.isfinite(pd.read_csv(out / "runs" / "lengths_ga.csv")["cost"]).sum()
+    report = texts(out, "README.md")
+    assert feasible < 10 and f"from {feasible} runs" in report
+    assert "too few runs to tell whether adaptation shortens" in report and "nan%" not in report
+
+
 def test_a_third_party_solver(study):
     elkai = pytest.importorskip("elkai")
     solver = da.ClosedTourSolver(lambda matrix: elkai.DistanceMatrix(matrix.tolist()).solve_tsp(runs=1), 100_000)

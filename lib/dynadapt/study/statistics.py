@@ -119,7 +119,8 @@ def percent_above(runs: pd.DataFrame, base: Optima, column: str = "cost") -> Est
 
 def saving(runs: pd.DataFrame, before: str, after: str, base: str | None = None) -> Estimate:
     """By how much one column is below another of the same run, in percent of the mean of `base` (or of `before`)."""
-    scale = runs.groupby("instance")[base or before].transform("mean").replace(0, 1)
+    feasible = runs[base or before].replace(math.inf, math.nan)
+    scale = feasible.groupby(runs["instance"]).transform("mean").replace(0, 1)
     saved = (runs[before] - runs[after]).mask(_same(runs[before], runs[after]), 0.0)
     return mean(runs.assign(saved=100 * saved / scale), "saved")
 

@@ -89,7 +89,8 @@ def _level_in_a_large_sample(run: _Run) -> tuple[str, str]:
 
 
 def _level_in_table_7_1(run: _Run) -> tuple[str, str]:
-    return _level(run, run.estimate("level_in_this_sample"), run["N"]), "table-table_7_1"
+    text = _level(run, run.estimate("level_in_this_sample"), run["feasible_plans"])
+    return text + _infeasible(run["feasible_plans"], run["N"]), "table-table_7_1"
 
 
 def _level(run: _Run, level: Estimate, plans: int) -> str:
@@ -130,8 +131,8 @@ def _rise(run: _Run) -> tuple[str, str]:
     }.get(verdict, _too_few("whether adapted plans pass more checks"))
     text = (
         f"{headline} Adapted plans have a level of {run.estimate('adapted_level_in_this_sample')} against the best of "
-        f"{run['N']} runs. Plain plans have {run.estimate('level_in_this_sample')} against one run. The "
-        f"difference is {rise}. A level does not say how short the routes are."
+        f"{_counted(run['N'], 'run')}. Plain plans have {run.estimate('level_in_this_sample')} against one run. "
+        f"The difference is {rise}. A level does not say how short the routes are."
     )
     return text, "verdict-rise"
 
@@ -144,15 +145,15 @@ def _rise_of_random_tours(run: _Run) -> tuple[str, str]:
         "no clear difference": "**Adapted random tours do not clearly pass more or fewer checks than plain ones.**",
     }.get(verdict, _too_few("whether adapted random tours pass more checks"))
     text = (
-        f"{headline} Their level when adapted, against the best of {run['N']} runs, minus their level when plain, "
-        f"against one run, is {rise}."
+        f"{headline} Adapted random tours were challenged by the best of {_counted(run['N'], 'run')}, and plain ones "
+        f"by one run. The difference of their levels is {rise}."
     )
     return text, "verdict-rise_of_random_tours"
 
 
 def _gain(run: _Run) -> tuple[str, str]:
     gain = run.estimate("gain_percent")
-    runs = run["runs"]
+    runs = run["feasible_runs"]
     if runs < MIN_RUNS or math.isnan(gain.low):
         headline = _too_few("whether adaptation shortens its routes")
     elif gain.low > 0:
@@ -165,7 +166,7 @@ def _gain(run: _Run) -> tuple[str, str]:
         f"{run['gaps_are_to']} is {run.estimate('plain_gap_percent'):%} for plain routes, and "
         f"{run.estimate('adapted_gap_percent'):%} for adapted routes."
     )
-    return text, "table-gains_and_gaps"
+    return text + _infeasible(runs, run["runs"]), "table-gains_and_gaps"
 
 
 def _split(run: _Run) -> tuple[str, str]:
@@ -173,6 +174,8 @@ def _split(run: _Run) -> tuple[str, str]:
     periods = run.estimate("gain_of_the_periods_percent")
     whole = before.value + periods.value
     verdict, _ = run.judged("periods_add")
+    if math.isnan(whole):
+        return "**The gain cannot be split at departure**, because too many runs gave no feasible plan.", "verdicts"
     if verdict in ("too few runs", "no data"):
         headline = _too_few("how much of the gain comes before departure")
     elif whole == 0:
@@ -180,8 +183,8 @@ def _split(run: _Run) -> tuple[str, str]:
     else:
         headline = f"**{100 * before.value / whole:.0f}% of the gain comes before departure.**"
     text = (
-        f"{headline} In this sample, leaving with the best of {run['N']} runs gains {before:%} over one run of "
-        f"{run.name}. Planning again in the periods gains a further {periods:%}."
+        f"{headline} In this sample, leaving with the best of {_counted(run['N'], 'run')} gains {before:%} over one "
+        f"run of {run.name}. Planning again in the periods gains a further {periods:%}."
     )
     text += {
         "holds": f" The periods shorten the plan at departure by at least {WORTHWHILE}%, which we count as worthwhile.",
@@ -238,7 +241,7 @@ def _race(run: _Run, claim: str, rival: str, effort: str) -> str:
 def _lin_kernighan(run: _Run) -> tuple[str, str]:
     plain = run.estimate("plain_longer_than_lin_kernighan_percent")
     adapted = run.estimate("adapted_longer_than_lin_kernighan_percent")
-    if run["runs"] < MIN_RUNS or math.isnan(adapted.low):
+    if run["feasible_runs"] < MIN_RUNS or math.isnan(adapted.low):
         headline = _too_few("how it compares with Lin-Kernighan")
     elif adapted.low > 0:
         headline = "**Even when adapted, its routes are longer than Lin-Kernighan's.**"
@@ -273,7 +276,7 @@ def _periods_and_runs(run: _Run) -> tuple[str, str]:
     best = run.estimate("greatest_gain_percent")
     effort = run["equal_effort"]
     setting = f"T = {run['T_of_greatest_gain']} and N = {run['N_of_greatest_gain']}"
-    if run["runs"] < MIN_RUNS or math.isnan(best.low):
+    if run["feasible_runs"] < MIN_RUNS or math.isnan(best.low):
         headline = _too_few("which T and N are best")
     elif best.low > 0:
         headline = f"**Of the settings that were tried, {setting} gained most.**"
@@ -284,13 +287,17 @@ def _periods_and_runs(run: _Run) -> tuple[str, str]:
         f"of about {run['runs_worth_of_greatest_gain']:,.1f} runs. The best of several settings tends to look a "
         "little better than it is."
     )
-    if run["settings"] > 2 and run["runs"] >= MIN_RUNS and best.low > 0:
+    if run["settings"] > 2 and run["feasible_runs"] >= MIN_RUNS and best.low > 0:
         text += (
             f" Over the whole grid, each doubling of the {effort} changes the gain by "
             f"{run['points_for_twice_the_work']:+z.2f} points, and no setting is more than "
             f"{run['furthest_cell_from_that_line_in_points']:.2f} points from that trend."
         )
     return text, "table-sweep_T_N"
+
+
+def _infeasible(feasible: int, runs: int) -> str:
+    return " Runs whose plans use a leg that cannot be driven are left out." if feasible < runs else ""
 
 
 def _counted(count: int, noun: str) -> str:
