@@ -1,4 +1,4 @@
-"""How far each reading is from the paper's four tables, from the trials of `readings`."""
+"""How far each of the 48 readings is from the paper's tables. The runs come from `readings.three_tables`."""
 
 from collections.abc import Iterator, Sequence
 
@@ -33,7 +33,6 @@ COMPARED = {
     "7.2": ([f"adapted {outcome}" for outcome in OUTCOMES], 10.0),
     "7.3": (["gain"], 1.0),
 }
-_MORE_TIME_UNIT = 1.0
 _SHARES = COMPARED["7.1"][0] + COMPARED["7.2"][0]
 
 
@@ -61,11 +60,12 @@ def misfits(runs: pd.DataFrame) -> pd.DataFrame:
     """Each reading's misfit to Tables 7.1 to 7.3, and their root mean square as `all`. The closest comes first."""
     printed = printed_figures(runs["instance"].unique().tolist())
     rows = []
-    for reading, own in _by_reading(runs):
-        by_instance = _figures(own).groupby(own["instance"])
-        noise = (by_instance.var() / by_instance.count()).mean().fillna(0) / by_instance.ngroups
-        # Without this correction a reading would be punished for having few checks.
-        squares = (by_instance.mean().mean() - printed) ** 2 - noise
+    for reading, own_runs in _by_reading(runs):
+        by_instance = _figures(own_runs).groupby(own_runs["instance"])
+        estimates = by_instance.mean().mean()
+        variances = (by_instance.var() / by_instance.count()).mean().fillna(0) / by_instance.ngroups
+        # Noise adds its variance to a squared distance. Left in, it would punish a reading for having few checks.
+        squares = (estimates - printed) ** 2 - variances
         scores = {table: max(squares[names].sum(), 0) ** 0.5 / unit for table, (names, unit) in COMPARED.items()}
         rows.append({**reading._asdict(), **scores, "all": _root_mean_square(list(scores.values()))})
     return pd.DataFrame(rows).sort_values("all", kind="stable", ignore_index=True)
@@ -74,6 +74,83 @@ def misfits(runs: pd.DataFrame) -> pd.DataFrame:
 def leaders(scores: pd.DataFrame, count: int) -> list[Reading]:
     """The closest readings apart from our own, which is run again in any case."""
     return [reading for reading, _ in _by_reading(scores) if reading not in OUR_OWN][:count]
+
+
+def clues_figure(runs: pd.DataFrame, with_paper: bool = True) -> Figure:
+    """Each reading's gain against its violations in the last period, with our own ringed and the paper as a star."""
+    all_but_the_challenger = [runs[factor] for factor in FACTORS[:-1]]
+    clues = _figures(runs).groupby(all_but_the_challenger, sort=False)[["gain", "ga t=4"]].mean()
+    legend = {end: end if end == PATH_HOME else f"closed tour: {end}" for end in REMAINDERS}
+    figure = plots.scatter(
+        clues.rename(legend).reset_index(),
+        "gain",
+        "ga t=4",
+        "remainder",
+        labels={"gain": "gain from adaptation (%)", "ga t=4": "checks that fail in the last period (%)"},
+        title="What changes if a remainder is a closed tour?",
+    )
+    if with_paper:
+        printed = printed_figures(runs["instance"].unique().tolist())
+        plots.point_out(figure.axes[0], "the paper", printed["gain"], printed["ga t=4"], marker="*")
+    plots.point_out(figure.axes[0], "our reading", *clues.loc[USUAL[:-1]])
+    return figure
+
+
+def confirmation(runs: pd.DataFrame, explored: pd.DataFrame) -> pd.DataFrame:
+    """Each reading on fresh runs, the closest first, beside the misfit that it was chosen with."""
+    before = {reading: row["all"].item() for reading, row in _by_reading(explored)}
+    rows = []
+    for reading, score in _by_reading(misfits(runs)):
+        own = where(runs, **reading._asdict())
+        rows.append(
+            {
+                "reading": str(reading),
+                "misfit_explored": before.get(reading, np.nan),
+                "misfit_confirmed": score["all"].item(),
+                "furthest_table": score[list(COMPARED)].iloc[0].idxmax(),
+                **_headlines(own),
+                "periods_add_percent": under_way(own),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def as_printed(runs: pd.DataFrame) -> pd.DataFrame:
+    """The headline figures of both GAs in our own reading of §5 and §6."""
+    columns = {}
+    for name, ga in {"as_printed": PRINTED, "ours": OURS}.items():
+        columns[name] = _headlines(where(runs, ga=ga, challenger=ONE_RUN))
+        columns[name]["con_adapted_best_of_N"] = share(where(runs, ga=ga, challenger=BEST_OF_N), "adapted consistent")
+    table = pd.DataFrame(columns).rename_axis("figure").reset_index()
+    return table.assign(paper=table["figure"].str.removesuffix("_best_of_N").map(paper.headline))
+
+
+def _headlines(runs: pd.DataFrame) -> dict[str, Estimate]:
+    """The figures of one reading, by the names that `paper.headline` knows."""
+    return {
+        "con_ga": share(runs, "ga consistent"),
+        "con_adapted": share(runs, "adapted consistent"),
+        "mean_gain_percent": saving(runs, "mean_run", "cost"),
+    }
+
+
+def _figures(runs: pd.DataFrame) -> pd.DataFrame:
+    """The compared figures of each single run, in percent. Their mean over the runs is the reading's figure."""
+    scale = runs.groupby("instance")["mean_run"].transform("mean")
+    return 100 * runs[_SHARES].assign(gain=(runs["mean_run"] - runs["cost"]) / scale)
+
+
+def _by_reading(table: pd.DataFrame) -> Iterator[tuple[Reading, pd.DataFrame]]:
+    return ((Reading(*choices), rows) for choices, rows in table.groupby(FACTORS, sort=False))
+
+
+def _root_mean_square(values: Sequence[float]) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+# The rest of this file is kept only for saved copies of the notebook of releases 0.2.0 and 0.3.0.
+
+_MORE_TIME_UNIT = 1.0
 
 
 def more_time(runs: pd.DataFrame) -> pd.DataFrame:
@@ -106,54 +183,12 @@ def by_choice(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["choice", *names])
 
 
-def clues_figure(runs: pd.DataFrame) -> Figure:
-    """Each reading's gain against its violations in the last period, with our own ringed and the paper as a star."""
-    clues = _figures(runs).groupby([runs[factor] for factor in FACTORS[:-1]], sort=False)[["gain", "ga t=4"]].mean()
-    labels = {"gain": "gain from adaptation (%)", "ga t=4": "checks beaten in the last period (%)"}
-    title = "Which way to end a remainder comes near the paper?"
-    ends = {end: end if end == PATH_HOME else f"closed tour: {end}" for end in REMAINDERS}
-    figure = plots.scatter(clues.rename(ends).reset_index(), "gain", "ga t=4", "remainder", labels=labels, title=title)
-    printed = printed_figures(runs["instance"].unique().tolist())[clues.columns]
-    plots.point_out(figure.axes[0], "the paper", printed["gain"], printed["ga t=4"], marker="*")
-    plots.point_out(figure.axes[0], "our reading", *clues.loc[USUAL[:-1]])
-    return figure
-
-
-def confirmation(runs: pd.DataFrame, explored: pd.DataFrame) -> pd.DataFrame:
-    """Each reading on fresh runs, the closest first, beside the misfit that it was chosen with."""
-    before = {reading: row["all"].item() for reading, row in _by_reading(explored)}
-    rows = []
-    for reading, score in _by_reading(misfits(runs)):
-        own = where(runs, **reading._asdict())
-        rows.append(
-            {
-                "reading": str(reading),
-                "misfit_explored": before.get(reading, np.nan),
-                "misfit_confirmed": score["all"].item(),
-                "furthest_table": score[list(COMPARED)].iloc[0].idxmax(),
-                **_headlines(own),
-                "periods_add_percent": under_way(own),
-            }
-        )
-    return pd.DataFrame(rows)
-
-
 def gains(ranking: pd.DataFrame) -> pd.DataFrame:
     """The two gains of `confirmation` in one column. The challenger changes neither, and is left out."""
     parts = {"mean_gain_percent": "the whole gain", "periods_add_percent": "what the periods add"}
     table = ranking.assign(reading=ranking["reading"].str.partition(";")[0]).drop_duplicates("reading")
     table["reading"] = table["reading"].replace(own := ", ".join(USUAL[:-1]), f"our reading: {own}")
     return table.rename(columns=parts).melt("reading", list(parts.values()), var_name="part", value_name="percent")
-
-
-def as_printed(runs: pd.DataFrame) -> pd.DataFrame:
-    """The headline figures of both GAs in our own reading of §5 and §6."""
-    columns = {}
-    for name, ga in {"as_printed": PRINTED, "ours": OURS}.items():
-        columns[name] = _headlines(where(runs, ga=ga, challenger=ONE_RUN))
-        columns[name]["con_adapted_best_of_N"] = share(where(runs, ga=ga, challenger=BEST_OF_N), "adapted consistent")
-    table = pd.DataFrame(columns).rename_axis("figure").reset_index()
-    return table.assign(paper=table["figure"].str.removesuffix("_best_of_N").map(paper.headline))
 
 
 def outcomes(runs: pd.DataFrame, shown: Sequence[str]) -> pd.DataFrame:
@@ -186,26 +221,3 @@ def largest_miss(levels: pd.DataFrame, reading: str) -> float:
     rows = levels.set_index("reading")
     (family,) = (name for name in rows.index if reading.startswith(f"{name},"))
     return float((rows.loc[family] - rows.loc["the paper"]).abs().max())
-
-
-def _headlines(runs: pd.DataFrame) -> dict[str, Estimate]:
-    """The figures of one reading, by the names that `paper.headline` knows."""
-    return {
-        "con_ga": share(runs, "ga consistent"),
-        "con_adapted": share(runs, "adapted consistent"),
-        "mean_gain_percent": saving(runs, "mean_run", "cost"),
-    }
-
-
-def _figures(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each run's part in the compared figures, in percent."""
-    scale = runs.groupby("instance")["mean_run"].transform("mean")
-    return 100 * runs[_SHARES].assign(gain=(runs["mean_run"] - runs["cost"]) / scale)
-
-
-def _by_reading(table: pd.DataFrame) -> Iterator[tuple[Reading, pd.DataFrame]]:
-    return ((Reading(*choices), rows) for choices, rows in table.groupby(FACTORS, sort=False))
-
-
-def _root_mean_square(values: Sequence[float]) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))

@@ -1,4 +1,7 @@
-"""Ways to read §4 to §6 where the text leaves a choice. They are hypotheses, and some are no way to route a vehicle."""
+"""The 48 readings in the appendix of notebook 14_readings: ways to read §4 to §6 where the text leaves a choice.
+
+They are hypotheses about the text. Some of them would be a poor way to route a vehicle.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,15 +23,33 @@ from dynadapt.study.trials import Row
 T = 5  # Tables 7.1 and 7.2 have a column for each period, so no other value can be scored
 OUTCOMES = {f"t={t}": t for t in range(1, T)} | {"consistent": CONSISTENT}
 
-PRINTED, OURS = GAS = "printed", "ours"
-KEPT, SHRUNK = POPULATIONS = "kept", "shrunk"
-PATH_HOME, NEW_DEPOT, BOTH_DEPOTS = REMAINDERS = "path home", "new depot", "both depots"
-ONE_RUN, BEST_OF_N = DEPARTURES = "one run", "best of N"
+# The GA: with §4's crossover and a mutation step, or our default.
+PRINTED = "printed"
+OURS = "ours"
+GAS = (PRINTED, OURS)
+
+# The population on a remainder: as large as on the whole problem, or in proportion to the stops that are left.
+KEPT = "kept"
+SHRUNK = "shrunk"
+POPULATIONS = (KEPT, SHRUNK)
+
+# The remainder: a path to the depot, or a closed tour from where the vehicle stands, without or with the depot.
+PATH_HOME = "path home"
+NEW_DEPOT = "new depot"
+BOTH_DEPOTS = "both depots"
+REMAINDERS = (PATH_HOME, NEW_DEPOT, BOTH_DEPOTS)
+
+# What makes the plan at departure, and what challenges an adapted plan.
+ONE_RUN = "one run"
+BEST_OF_N = "best of N"
 ADAPTED_GA = "adapted GA"
-CHALLENGERS = ONE_RUN, ADAPTED_GA
+DEPARTURES = (ONE_RUN, BEST_OF_N)
+CHALLENGERS = (ONE_RUN, ADAPTED_GA)
 
 
 class Reading(NamedTuple):
+    """One choice from each of the five groups above."""
+
     ga: str
     population: str
     remainder: str
@@ -53,11 +74,11 @@ def families(readings: Iterable[Reading]) -> Each:
 
 
 def sub_problem(problem: TSP, plan: np.ndarray, visited: int, remainder: str) -> tuple[Cut, TSP]:
-    """The true cut, and what this reading hands to the heuristic. Both number their stops alike."""
+    """The cut with the true path home, and the problem that the heuristic gets in this reading of the remainder."""
     cut = problem.cut(plan, visited)
     if remainder == PATH_HOME:
         return cut, cast(TSP, cut.remainder)
-    stops = [plan[visited - 1], *np.sort(plan[visited:])]
+    stops = [plan[visited - 1], *np.sort(plan[visited:])]  # numbered as in the cut's remainder
     if remainder == BOTH_DEPOTS and visited > 1:
         stops.append(0)
     return cut, TSP.from_matrix(problem.distances[np.ix_(stops, stops)])
@@ -69,10 +90,11 @@ def revised(
     """Steps 3 to 7 of §6. A closed tour wins by its own length, but is driven as a path, which may be longer."""
     periods = min(T, problem.n)
     for t in range(1, periods):
-        cut, handed = sub_problem(problem, plan, visited_after(t, periods, problem.n), remainder)
-        tour, lengths = best_of(handed, ga, N, rng)
+        cut, to_solve = sub_problem(problem, plan, visited_after(t, periods, problem.n), remainder)
+        tour, lengths = best_of(to_solve, ga, N, rng)
         if shorter(min(lengths), than=cut.remainder.cost(cut.rest)):
-            plan = cut.join(tour[tour < cut.remainder.n])  # the old depot is last in number, and is driven to last
+            without_depot = tour[tour < cut.remainder.n]  # a depot among the stops has the highest number
+            plan = cut.join(without_depot)
     return plan
 
 
@@ -92,12 +114,12 @@ class AdaptedAsRead:
 def first_violations(
     problem: TSP, plan: np.ndarray, rngs: Sequence[np.random.Generator], challenger: Heuristic, remainder: str
 ) -> list[int]:
-    """§5's check of one plan, once for each generator."""
+    """Check one plan as in §5, once for each generator. Each check gives its first violation, or `CONSISTENT`."""
     cuts = [sub_problem(problem, plan, visited_after(t, T, problem.n), remainder) for t in range(1, T)]
 
     def check(rng: np.random.Generator) -> int:
-        for t, (cut, handed) in enumerate(cuts, start=1):
-            if shorter(handed.cost(solve(handed, challenger, rng)), than=cut.remainder.cost(cut.rest)):
+        for t, (cut, to_solve) in enumerate(cuts, start=1):
+            if shorter(to_solve.cost(solve(to_solve, challenger, rng)), than=cut.remainder.cost(cut.rest)):
                 return t
         return CONSISTENT
 
@@ -117,7 +139,8 @@ def three_tables(
     The N runs before departure are the plans of Table 7.1, checked once each. The adapted plan is checked M times
     against one run, but only once against the other challengers, which cost as much as N runs or more.
     """
-    ga, remainder = gas[family[0].ga], family[0].remainder
+    ga = gas[family[0].ga]
+    remainder = family[0].remainder
     if family[0].population == KEPT:
         ga = replace(ga, population=ga.population_for(problem.n))
     plans = [solve(problem, ga, child) for child in rng.spawn(N)]
@@ -136,12 +159,6 @@ def three_tables(
     return rows
 
 
-def given_more_time(problem: TSP, rng: np.random.Generator, ga: GeneticAlgorithm, N: int) -> Row:
-    """Table 7.4: one run, and the same run carried on until it has done the work of an adaptation."""
-    worth = controls.ga_runs_worth(ga, problem.n, T, N)
-    return trials.continued(problem, rng, ga, round(worth * (ga.generations + 1)) - 1)
-
-
 def _challenger(ga: Heuristic, reading: Reading, N: int) -> Heuristic:
     if reading.challenger == ADAPTED_GA:
         return AdaptedAsRead(ga, reading, N)
@@ -149,4 +166,12 @@ def _challenger(ga: Heuristic, reading: Reading, N: int) -> Heuristic:
 
 
 def _shares(name: str, checks: Sequence[int]) -> Row:
+    """The share of the checks with each outcome, in columns such as "ga t=1" and "ga consistent"."""
     return {f"{name} {outcome}": checks.count(period) / len(checks) for outcome, period in OUTCOMES.items()}
+
+
+# Kept only for saved copies of the notebook of releases 0.2.0 and 0.3.0.
+def given_more_time(problem: TSP, rng: np.random.Generator, ga: GeneticAlgorithm, N: int) -> Row:
+    """Table 7.4: one run, and the same run carried on until it has done the work of an adaptation."""
+    worth = controls.ga_runs_worth(ga, problem.n, T, N)
+    return trials.continued(problem, rng, ga, round(worth * (ga.generations + 1)) - 1)
