@@ -97,6 +97,9 @@ def load(source: str, arguments: argparse.Namespace) -> Any:
     problem = da.load(source, columns=dict(arguments.columns), drop=getattr(arguments, "drop", False), **options)
     done = sum(problem.source.get("done", {}).values())
     if done and not hasattr(arguments, "plan"):
-        message = f"{source}: {done} stop(s) are marked as done, but are planned all the same; use replan to plan only the others"
+        message = (
+            f"{source}: {done} stop(s) are marked as done, but are planned all the same; "
+            "use replan to plan only the others"
+        )
         warnings.warn(message, stacklevel=1)
     return problem

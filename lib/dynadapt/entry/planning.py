@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="PATH",
-        help="write the plan as .csv, .xlsx, .geojson, .tour, .sol (fleets) or .txt (inventory routing); may be repeated",
+        help="write the plan as .csv, .xlsx, .geojson, .tour, .sol (fleets) or .txt (inventories); may be repeated",
     )
     parser.add_argument("--plot", metavar="PATH", help=f"draw the plan as {', '.join(PLOT_SUFFIXES)}")
     common.add_file_options(parser)
