@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from dynadapt.core.chance import chance_curve, chance_level
+from dynadapt.core.chance import chance_level
 from dynadapt.drawing import look
+from dynadapt.drawing.checks_by_period import survival as survival  # for saved notebooks
 from dynadapt.estimates import Estimate
 
 UNDER_STUDY = "under study"  # the kind of the one heuristic that a page is about
@@ -166,43 +167,6 @@ def _ends(cells: pd.Series) -> np.ndarray:
 
 
 # The rest of this file is kept only for saved copies of the notebooks of release 0.3.0.
-
-_AS_WIDE_AS_A_LEVEL = "\u2007\u2008\u2007\u2007  "  # spaces of the width of digits and of a point
-
-
-def survival(alive: pd.DataFrame, T: int, names: Mapping[str, str]) -> Figure:
-    """Fig. 7.1 from `violations.survivors`. `names` says of each method what its curve shows."""
-    figure, (ax,) = look.new_figure(panel=(7.6, 4.2))
-    periods, chance, total = np.arange(T), chance_curve(T), max(map(float, alive["checks"]))
-    ax.fill_between(periods, total * chance, color=look.GREY, alpha=0.16, linewidth=0)
-    ax.plot(periods, total * chance, ":", color=look.INK, linewidth=1.6)
-    ends = [
-        (total * chance[-1], f"{chance[-1]:.2f}  chance: a heuristic that\nforgets its plan, good or bad", look.INK)
-    ]
-    for (method, source), rows in alive.groupby(["method", "source"], sort=False):
-        (low, value, high), colour = _ends(rows["checks"]), look.METHOD_COLOURS[str(method)]
-        if source == "ours":
-            ax.fill_between(periods, low, high, color=colour, alpha=0.15, linewidth=0)
-            ax.plot(periods, value, "o-", color=colour, linewidth=2, clip_on=False)
-            ends.append((value[-1], f"{value[-1] / value[0]:.2f}  {names[str(method)]}", colour))
-        else:
-            ax.plot(periods, value, "o--", color=colour, linewidth=1, markerfacecolor="white", clip_on=False)
-            ends.append((value[-1], f"{value[-1] / value[0]:.2f}  the paper's {method}", colour))
-    floor = 0.0
-    for end, text, colour in sorted(ends):  # from the bottom up, each label clear of the one below
-        half = 0.024 * total * len(text.splitlines())
-        middle, text = max(end, floor + half), text.replace("\n", "\n" + _AS_WIDE_AS_A_LEVEL)
-        place = {"xytext": (1.04, middle), "textcoords": ("axes fraction", "data"), "va": "center"}
-        ax.annotate(text, (T - 1, end), **place, color=colour, arrowprops={**_LEADER, "relpos": (0, 0.5)})
-        floor = middle + half
-    heading = "Level of time consistency\nin this sample, with 95% bands"
-    ax.text(1.04, 1, heading, transform=ax.transAxes, va="bottom", color=look.INK)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel=f"periods driven, of {T}", ylabel="checks in which the plan is still unbeaten")
-    ax.set(xlim=(0, max(T - 1, 1)), ylim=(0, 1.02 * total))
-    ax.grid(axis="y")
-    look.add_title(figure, "How often does a plan survive when the rest of its route is planned again?")
-    return figure
 
 
 def rises(table: pd.DataFrame, T: int) -> Figure:

@@ -85,6 +85,7 @@ def fitted_factors(checks: pd.DataFrame, targets: pd.Series) -> dict[str, float]
 
 def predictions(factors: Mapping[str, float], plain: pd.DataFrame, best_of_n: pd.DataFrame) -> pd.DataFrame:
     """For each instance: the levels of plain plans and of the best of N at its fitted factor, and the paper's."""
+    printed = paper.table("7.2")
     rows = [
         {
             "instance": name,
@@ -93,6 +94,8 @@ def predictions(factors: Mapping[str, float], plain: pd.DataFrame, best_of_n: pd
             "paper_table_7.1": papers_levels("7.1")[name],
             "predicted_level": level(where(best_of_n, instance=name)),
             "paper_table_7.2": papers_levels("7.2")[name],
+            "predicted_period_1": (where(best_of_n, instance=name)["period"] == 1).mean(),
+            "paper_period_1": printed["t=1"][name] / printed["checks"][name],
         }
         for name, factor in factors.items()
     ]
