@@ -32,6 +32,7 @@ METHOD_COLOURS = {
     "warm adaptation": ORANGE,
     "restarts": SKY,
     "warm restarts": "#1B4F72",
+    "local search": "#8A5A44",
     "iterated local search": "#3D5A00",
     "one long run": PURPLE,
     "one long run with inversion": "#661100",

@@ -1,4 +1,4 @@
-"""Other ways to spend the effort of an adaptation: restarts, one long run and one large population."""
+"""The work of an adaptation, counted in runs on the whole problem, and the steps from which its gain comes."""
 
 import math
 import time
@@ -18,31 +18,56 @@ from dynadapt.study.running.repeats import ByInstance
 from dynadapt.study.statistics import gain, mean, percent_above, saving, tabulate, where
 from dynadapt.study.trials import Row, plain, timed, warm_up
 
-ADAPTATION, RESTARTS, LONG_RUN, LARGE_POPULATION = "adaptation", "restarts", "one long run", "one large population"
-INVERTING, SEARCHES = "one long run with inversion", "restarts of local search"
-RIVALS = [RESTARTS, LONG_RUN, INVERTING, LARGE_POPULATION]
+ADAPTATION = "adaptation"
+RESTARTS = "restarts"
+LONG_RUN = "one long run"
+LARGE_POPULATION = "one large population"
 
 
 def sizes_solved(n: int, T: int) -> list[int]:
-    """The stops of the whole problem and of each remainder, the vehicle's position included."""
+    """The number of stops of the whole problem and of each remainder. The stop where the vehicle stands counts too."""
     T = min(T, n)
     return [n - visited_after(t, T, n) + 1 for t in range(T)]
 
 
 def runs_worth(n: int, T: int, N: int, work: Callable[[int], int] | None = None) -> float:
-    """The effort of an adaptation in runs on the whole problem. By default a run's `work` is its stops to place."""
+    """How many runs on the whole problem are as much work as one adaptation.
+
+    `work(size)` is the work of one run on so many stops. By default it is the number of stops to put in order.
+    """
     efforts = [work(size) if work else size - 1 for size in sizes_solved(n, T)]
     return N * sum(efforts) / max(efforts[0], 1)
 
 
 def restarts_worth(n: int, T: int, N: int, work: Callable[[int], int] | None = None) -> int:
-    """The same in whole runs, rounded in favour of the restarts."""
+    """`runs_worth` as a whole number of restarts. It is rounded up, which favours the restarts."""
     return max(N, math.ceil(runs_worth(n, T, N, work)))
 
 
 def ga_runs_worth(ga: GeneticAlgorithm, n: int, T: int, N: int) -> float:
-    """The genes that an adaptation may write, in units of one GA run on the whole problem."""
+    """`runs_worth` for a GA, whose work is one step for each stop of each tour that it may breed."""
     return runs_worth(n, T, N, ga.work)
+
+
+def gain_by_step(adapted: pd.DataFrame, T: int) -> pd.DataFrame:
+    """The gain of `trials.adapted` over one run, by the step of §6 that brings it."""
+    steps = {"the best of N at departure": ("mean_run", "after_0")}
+    steps |= {f"period {t}": (f"after_{t - 1}", f"after_{t}") for t in range(1, T)}
+    steps |= {"all periods": ("after_0", "cost"), "in all": ("mean_run", "cost")}
+    gains = [saving(adapted, *step, base="mean_run") for step in steps.values()]
+    return pd.DataFrame({"step": list(steps), "gain_percent": gains})
+
+
+def lead(runs: pd.DataFrame, rival: str) -> Estimate:
+    """By how many percent adaptation is shorter than the rival."""
+    return gain(where(runs, strategy=rival), where(runs, strategy=ADAPTATION))
+
+
+# All that follows is kept only for saved copies of the notebooks of releases 0.2 and 0.3.
+
+INVERTING = "one long run with inversion"
+SEARCHES = "restarts of local search"
+RIVALS = [RESTARTS, LONG_RUN, INVERTING, LARGE_POPULATION]
 
 
 def restarted(problem: TSP, rng: np.random.Generator, heuristic: Heuristic, T: int, N: int) -> Row:
@@ -89,15 +114,6 @@ def time_allowed(spent: pd.DataFrame) -> dict[str, ByInstance]:
     return {"seconds": ByInstance(seconds), "populations": ByInstance(populations)}
 
 
-def gain_by_step(adapted: pd.DataFrame, T: int) -> pd.DataFrame:
-    """The gain of `trials.adapted` over one run, by the step of §6 that brings it."""
-    steps = {"the best of N at departure": ("mean_run", "after_0")}
-    steps |= {f"period {t}": (f"after_{t - 1}", f"after_{t}") for t in range(1, T)}
-    steps |= {"all periods": ("after_0", "cost"), "in all": ("mean_run", "cost")}
-    gains = [saving(adapted, *step, base="mean_run") for step in steps.values()]
-    return pd.DataFrame({"step": list(steps), "gain_percent": gains})
-
-
 def effort_curves(spent: pd.DataFrame, adapted: pd.DataFrame) -> pd.DataFrame:
     """Each strategy's effort at each N, and its length against the single runs within `adapted`."""
     one_run = adapted.groupby("instance")["mean_run"].mean()
@@ -108,11 +124,6 @@ def effort_curves(spent: pd.DataFrame, adapted: pd.DataFrame) -> pd.DataFrame:
         cpu_seconds=lambda rows: rows["cpu_seconds"].mean(),
         length_percent=lambda rows: percent_above(rows, one_run),
     )
-
-
-def lead(runs: pd.DataFrame, rival: str) -> Estimate:
-    """By how many percent adaptation is shorter than the rival."""
-    return gain(where(runs, strategy=rival), where(runs, strategy=ADAPTATION))
 
 
 def leads_at_equal_work(spent: pd.DataFrame) -> pd.DataFrame:

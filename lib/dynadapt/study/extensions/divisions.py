@@ -13,12 +13,11 @@ import pandas as pd
 from dynadapt.core.best_of import best_of
 from dynadapt.core.genetic import GeneticAlgorithm
 from dynadapt.core.protocols import Heuristic, Plan, Problem, require_heuristic
-from dynadapt.core.streams import stream
 from dynadapt.core.tsp import TSP
 from dynadapt.errors import InputError
 from dynadapt.study import equal_time
 from dynadapt.study.extensions.controls import ADAPTATION, LARGE_POPULATION, LONG_RUN
-from dynadapt.toolkit.tours.generate import uniform
+from dynadapt.study.extensions.instance_sets import scattered
 
 WARM_ADAPTATION = "warm adaptation"
 WARM_RESTARTS = "warm restarts"
@@ -104,8 +103,7 @@ class WarmRestarts:
 def instances_for_tuning(reported: Mapping[str, Problem], count: int, seed: int) -> dict[str, TSP]:
     """Instances of uniformly random stops, as large as the reported instances are on average."""
     stops = round(np.mean([problem.n for problem in reported.values()]))
-    seeds = stream(seed, "tuning instances").integers(2**62, size=count)
-    return {f"tuning {number}": uniform(stops, int(own)) for number, own in enumerate(seeds, start=1)}
+    return scattered({stops: count}, seed, "tuning")
 
 
 def best_candidates(tuning_runs: pd.DataFrame) -> dict[tuple[str, str], int]:

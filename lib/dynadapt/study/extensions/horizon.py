@@ -1,9 +1,9 @@
-"""The short horizon and its rivals, each with the work of one adaptation."""
+"""Kept only for saved copies of 16_horizon from releases 0.2 and 0.3. Today's notebook uses `short_horizon`."""
 
 import math
 import time
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,36 +19,23 @@ from dynadapt.core.tsp import TSP
 from dynadapt.errors import require_choice
 from dynadapt.estimates import Estimate
 from dynadapt.study.extensions.controls import ADAPTATION, LARGE_POPULATION, RESTARTS, ga_runs_worth, restarts_worth
+from dynadapt.study.extensions.short_horizon import SHORT_HORIZON as SHORT_HORIZON
+from dynadapt.study.extensions.short_horizon import gaps_by_horizon as gaps_by_horizon
+from dynadapt.study.extensions.short_horizon import generations_for as generations_for
+from dynadapt.study.extensions.short_horizon import one_run as one_run
+from dynadapt.study.extensions.short_horizon import sized
 from dynadapt.study.statistics import gain, level, mean, over_instances, percent_above, share, tabulate, where
 from dynadapt.study.trials import Row, self_check, warm_up
 from dynadapt.toolkit.tours.generate import uniform
 from dynadapt.toolkit.tours.lin_kernighan import LinKernighan
 
-SHORT_HORIZON, AT_THE_DEPOT = "short horizon", "windows at the depot"
+AT_THE_DEPOT = "windows at the depot"
 STRATEGIES = [ADAPTATION, RESTARTS, LARGE_POPULATION, SHORT_HORIZON, AT_THE_DEPOT]
 CHOSEN_ON, HELD_OUT, LARGE = "chosen on", "held out", "large"
 OVER_ADAPTATION, OVER_LARGE, DECOMPOSITION = "over §6", "over one large population", "from decomposition"
 DRIVING, FREE_TIME = "from driving, at equal work", "from driving, at equal wait"
 OVERLAP = 5  # a window moves on by a fifth of its length
 PASSES = 2  # round the tour, at the depot
-_USUAL_STOPS = 100  # the size for which a GA's own generations are about right
-
-
-def generations_for(ga: GeneticAlgorithm, n: int) -> int:
-    """The generations that a population needs to settle grow about as the root of the stops."""
-    return max(1, round(ga.generations * math.sqrt(n / _USUAL_STOPS)))
-
-
-def one_run(ga: GeneticAlgorithm, n: int) -> GeneticAlgorithm:
-    """The paper's GA, with more generations where the problem needs them. Its work is the unit of effort."""
-    return replace(ga, generations=max(ga.generations, generations_for(ga, n)))
-
-
-def sized(ga: GeneticAlgorithm, sizes: Sequence[int], work: float) -> GeneticAlgorithm:
-    """The GA whose population is as large as `work` allows, for one run on a problem of each of these sizes."""
-    ga = replace(ga, generations=generations_for(ga, max(sizes)))
-    per_member = sum(sizes) * (1 + ga.children * ga.generations)
-    return replace(ga, population=max(2, int(work / per_member)))
 
 
 @dataclass(frozen=True)
@@ -164,10 +151,6 @@ def best_known(problems: Mapping[str, TSP], seed: int) -> dict[str, float]:
         name: problem.optimum or problem.cost(solve(problem, LinKernighan(), stream(seed, "best known", name)))
         for name, problem in problems.items()
     }
-
-
-def gaps_by_horizon(runs: pd.DataFrame, best: Mapping[str, float]) -> pd.DataFrame:
-    return tabulate(runs, "horizon", gap_percent=lambda rows: percent_above(rows, best))
 
 
 def choose(gaps: pd.DataFrame) -> int:

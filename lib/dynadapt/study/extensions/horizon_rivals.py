@@ -1,4 +1,4 @@
-"""The short horizon's strongest opponents: a long run with inversion, and local search."""
+"""Kept only for saved copies of 16_horizon from release 0.3: the opponents that the short horizon met there."""
 
 import time
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""What the periods add to local search as the instances grow, beside restarts of equal effort."""
+"""Kept only for saved copies of 09_heuristics from release 0.3. Today's notebook uses `carrying_over`."""
 
 import time
 from collections.abc import Collection

@@ -1,4 +1,4 @@
-"""Many heuristics side by side: how good, how consistent, and what adaptation gives each."""
+"""The appendix of 09_heuristics: the gaps of constructive heuristics, and the consistency of optimal plans."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -34,22 +34,12 @@ def scattered(count: int, seed: int, least: int) -> dict[str, TSP]:
 
 
 def constructed(problem: TSP, rng: np.random.Generator, heuristic: Heuristic) -> dict[str, Any]:
-    """A trial: the gap of one run to the published optimum. NaN if there is none, or the heuristic refuses."""
+    """A trial: the length of one run, which is NaN if the heuristic refuses the problem, and its gap to any optimum."""
     try:
         cost = problem.cost(solve(problem, heuristic, rng))
     except InputError:
         cost = np.nan
     return {"cost": cost, "gap_percent": 100 * (cost / problem.optimum - 1) if problem.optimum else np.nan}
-
-
-def constructive(gaps: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
-    """These heuristics have no randomness, so the intervals are over the instances."""
-    return tabulate(
-        over_instances(gaps),
-        "heuristic",
-        gap_percent=partial(statistics.mean, column="gap_percent"),
-        conh=lambda rows: level(over_instances(where(checks, heuristic=rows["heuristic"].iloc[0]))),
-    )
 
 
 def typical_gap(gaps: pd.DataFrame) -> Estimate:
@@ -71,6 +61,19 @@ def proofs(exact: pd.DataFrame, optima: Optima) -> pd.DataFrame:
 
 def never_replaced(exact: pd.DataFrame) -> Estimate:
     return statistics.share(exact.assign(kept=exact["replaced"] == 0), "kept")
+
+
+# All that follows is kept only for saved copies of the notebooks of releases 0.2 and 0.3.
+
+
+def constructive(gaps: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
+    """These heuristics have no randomness, so the intervals are over the instances."""
+    return tabulate(
+        over_instances(gaps),
+        "heuristic",
+        gap_percent=partial(statistics.mean, column="gap_percent"),
+        conh=lambda rows: level(over_instances(where(checks, heuristic=rows["heuristic"].iloc[0]))),
+    )
 
 
 def summary(
