@@ -1,5 +1,7 @@
+import asyncio
 import html
 import re
+import threading
 
 import numpy as np
 import pytest
@@ -136,3 +138,76 @@ def test_bad_arguments_raise():
         Playground(T=0)
     with pytest.raises(da.InputError, match="M must be"):
         Playground(M=0)
+
+
+def click(control, **state):
+    """As a message from the browser does it."""
+    control.set_state(state)
+
+
+def test_the_first_view_shows_a_period_that_changed_the_plan():
+    playground = Playground()
+    assert playground.history[playground.period.value].replaced
+
+
+def test_play_at_the_last_period_begins_again(playground):
+    playground.period.value = playground.period.max
+    play = playground._play
+    click(play, value=play.value + play.step)
+    assert playground.period.value == 0
+
+
+def test_a_sheet_with_time_windows_is_loaded_with_the_options_that_the_message_advises(playground, tmp_path):
+    sheet = tmp_path / "day.csv"
+    sheet.write_text("name,x,y,open,close\nD,0,0,8:00,18:00\nA,3,0,9:00,10:00\nB,3,4,9:00,12:00\n")
+    playground.file.value = str(sheet)
+    assert "speed" in said(playground)
+    playground.options.value = "speed=30"
+    playground.options.value = re.search(r"columns=\{.*\}", said(playground))[0]
+    assert "day: length 12" in said(playground)
+    for bad in ("speed", "speed=open('x', 'w')", "{1: 2}", "a=1)(b=2"):
+        playground.options.value = bad
+        assert "Write the options" in said(playground)
+    assert Playground(sheet, T=2, N=1, load_options={"columns": {"earliest": None, "latest": None}}).problem.n == 3
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_notes_on_a_file_stand_beside_the_controls(playground, tmp_path):
+    rows = ["name,lat,lon", "倉庫,52.1,10.2", "A,52.2,10.1", "B,52.3,10.3", "Lost,0,0", "C,52.15,10.25"]
+    (tmp_path / "stops.csv").write_text("\n".join(rows), encoding="utf-8")
+    playground.file.value = str(tmp_path / "stops.csv")
+    assert re.search("Note: .*stops.csv", said(playground)) and said(playground).count("font") <= 1
+    playground.file.value = ""
+    assert "Note" not in said(playground)
+
+
+def test_only_the_last_choice_from_the_browser_is_computed_and_shown():
+    calls, has_begun, may_end = [], threading.Event(), threading.Event()
+
+    def mine(problem, rng):
+        calls.append(problem.name)
+        if problem.name == "st70":
+            has_begun.set()
+            may_end.wait(60)
+        return np.arange(problem.n)
+
+    def choose(playground, instance):
+        click(playground.instance, index=playground.instance.options.index(instance))
+
+    async def session():
+        playground, shown = Playground("eil51", {"mine": mine}, T=2, N=2), []
+        playground.curves.observe(lambda _: shown.append(playground.problem.name), "value")
+        choose(playground, "eil76")  # replaced at once
+        choose(playground, "st70")  # replaced while it is computed
+        await asyncio.to_thread(has_begun.wait, 60)
+        click(playground.T, value=3)
+        choose(playground, "att48")
+        may_end.set()
+        async with asyncio.timeout(60):
+            while not playground.history:
+                await asyncio.sleep(0.02)
+        return playground, shown
+
+    playground, shown = asyncio.run(session())
+    assert "eil76" not in calls and calls.count("st70") == 1
+    assert shown == ["att48"] and len(playground.history) == 3 and said(playground).startswith("att48")

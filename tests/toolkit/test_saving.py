@@ -127,3 +127,37 @@ def test_an_earlier_file_outlives_a_bad_plan_and_a_full_disk(source, monkeypatch
         saved(source, "route.csv", range(6))
     assert earlier.read_bytes() == before
     assert {path.name for path in source.parent.iterdir()} == {"stops.csv", "route.csv"}
+
+
+def test_the_input_of_another_problem_is_kept_too(source):
+    other = source.with_name("other.csv")
+    other.write_bytes(before := source.read_bytes())
+    problem, _ = da.load(source), da.load(other)
+    with pytest.raises(da.InputError, match="this is the input file"):
+        da.save_plan(other, problem, PLAN)
+    assert other.read_bytes() == before
+
+
+def test_a_route_that_was_saved_and_loaded_as_stops_may_be_saved_again(source):
+    da.load(route := saved(source, "route.csv"))
+    before = route.read_bytes()
+    assert saved(source, "route.csv", range(6)).read_bytes() != before
+
+
+def test_a_tilde_is_the_home_folder(source, monkeypatch):
+    monkeypatch.setenv("HOME", str(source.parent))
+    monkeypatch.setenv("USERPROFILE", str(source.parent))
+    da.save_plan("~/r.csv", problem := da.load(source), PLAN)
+    assert da.load_plan(source.with_name("r.csv"), problem).tolist() == list(PLAN)
+    with pytest.raises(da.InputError, match="this is the input file"):
+        da.save_plan("~/stops.csv", problem, PLAN)
+
+
+def test_only_an_optimal_plan_replaces_the_tour_that_gives_the_optimum(tmp_path):
+    square = da.TSP.from_coordinates([(0, 0), (0, 9), (9, 9), (9, 0)])
+    da.save_plan(tour := tmp_path / "square.opt.tour", square, [0, 1, 2, 3])
+    known = da.load(square, optimum=36)
+    with pytest.raises(da.InputError, match="holds an optimal tour"):
+        da.save_plan(tour, known, [0, 2, 1, 3])
+    da.save_plan(tour, known, [0, 3, 2, 1])
+    assert da.load_plan(tour, square).tolist() == [0, 3, 2, 1]

@@ -13,11 +13,19 @@ from dynadapt.formats.numerals import is_number
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
+_inputs: set[str] = set()  # the real paths of all files from which this process has loaded a problem
+_outputs: set[str] = set()  # and of all that it has written
+
+
+def protect(*paths: str | Path) -> None:
+    """Never write over these inputs, whichever problem is saved. A file that we wrote may be written again."""
+    _inputs.update({os.path.realpath(path) for path in paths} - _outputs)
+
 
 def require_writable(path: str | Path, suffixes: Collection[str], problem: Any) -> str:
     """The path's suffix, once nothing is known that would keep the file from being written."""
-    suffix, target = Path(path).suffix.lower(), Path(os.path.realpath(path))
-    inputs = filter(None, [problem.source.get("path"), *problem.source.get("other_paths", ())])
+    suffix, target = Path(path).suffix.lower(), _target(path)
+    inputs = filter(None, [problem.source.get("path"), *problem.source.get("other_paths", ()), *_inputs])
     try:
         if target.exists() and any(Path(given).exists() and target.samefile(given) for given in inputs):
             raise InputError(f"{path}: this is the input file, which is never overwritten; choose another name")
@@ -38,17 +46,23 @@ def require_writable(path: str | Path, suffixes: Collection[str], problem: Any) 
 
 
 def write_whole(path: str | Path, content: bytes) -> None:
-    target = Path(os.path.realpath(path))  # through a link, not over it
+    target = _target(path)
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
         draft.write_bytes(content)
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
+        _outputs.add(str(target))
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _target(path: str | Path) -> Path:
+    """We write through a link, not over it. A leading ~ is the home folder, as it is for an input."""
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111  (pathlib's fails on "~$a.xlsx")
 
 
 def inert(cell: Any) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from dynadapt.core.tsp import TSP
 from dynadapt.errors import InputError, require_loaded
-from dynadapt.formats import bundled, keywords, tours, tsplib
+from dynadapt.formats import bundled, keywords, output, tours, tsplib
 from dynadapt.formats.labels import place_of
 from dynadapt.formats.limits import MAX_MATRIX_STOPS, require_within
 from dynadapt.formats.tables import Table, csv_tables
@@ -35,6 +35,8 @@ _SHEET_OPTIONS = ("depot", "end", "decimal", "columns", "capacity", "vehicles", 
 def read_problem(source: Any, options: Mapping[str, Any], *, find_optimum: bool) -> Any:
     """The problem for any source that `load` takes. With `find_optimum`, a tour beside the file gives its optimum."""
     settings = Options.of(record.completed(options))
+    beside = [given for given in (settings.distances, settings.times) if isinstance(given, str | os.PathLike)]
+    output.protect(*map(as_path, beside))
     if frames.recognise(source):
         settings.allow_only(*_SHEET_OPTIONS, source="the DataFrame", kind="a DataFrame")
         return _from_tables([frames.table(source)], "stops", settings)
@@ -57,7 +59,6 @@ def read_problem(source: Any, options: Mapping[str, Any], *, find_optimum: bool)
     # A published tour says nothing about other distances, or about a route that ends elsewhere.
     if find_optimum and isinstance(problem, TSP) and problem.returns and not (settings.metric or settings.has_roads):
         problem = replace(problem, optimum=optimal_tours.length_beside(path, problem))
-    beside = [given for given in (settings.distances, settings.times) if isinstance(given, str | os.PathLike)]
     paths = {"path": os.path.realpath(path), "other_paths": [os.path.realpath(as_path(given)) for given in beside]}
     return replace(problem, source={**problem.source, **paths})
 
@@ -87,6 +88,7 @@ def _suffix(path: Path) -> str:
 
 
 def _read(path: Path, options: Options) -> Any:
+    output.protect(path)
     name = Path(path.name.removesuffix(".gz")).stem
     data = read_bytes(path)
     if workbooks.recognise(data):
