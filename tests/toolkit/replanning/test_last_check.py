@@ -164,6 +164,12 @@ def test_a_similar_number_is_another_order_and_is_named_if_nothing_else_differs(
     assert f"only its order number or id differs from Bakery ({old})" in notes
 
 
+def test_a_label_that_is_spoilt_later_than_an_equal_one():
+    plan(labelled("order no", ["4.5E+12", "4500012345672", "7"]))
+    labelled("order no", ["4.5E+12", "4.5E+12", "7"])
+    assert done(revised("8:25")) == ["Bakery", "Mill"]
+
+
 def test_a_result_in_memory_is_matched_with_a_spoilt_sheet():
     whole, spoilt = SPOILT["scientific"]
     plan(labelled("order no", whole))

@@ -39,9 +39,12 @@ class _Labels:
         self.is_id = title == likeness.id_title(problem)
         self.name = likeness.name_title(problem)
         self.describing = likeness.describing_titles(problem)
-        calls = (call for journey in plan.journeys for call in journey.calls if call.cells)
-        self.stops = list({self._key(call): call for call in calls}.values())
-        self.rows = [call_at(problem, place) for place in range(len(problem.source["rows"]))]
+        calls = [call for journey in plan.journeys for call in journey.calls if call.cells]
+        rows = [call_at(problem, place) for place in range(len(problem.source["rows"]))]
+        # Nearly always, nearly all stops are just as they were, and need no closer look.
+        self.unchanged = set(map(self._written, calls)) & set(map(self._written, rows))
+        self.stops = list({self._key(call): call for call in calls if self._has_changed(call)}.values())
+        self.rows = list(filter(self._has_changed, rows))
 
     def missing(self) -> Pairs:
         """The sheet has gained its id column since the plan was made."""
@@ -66,26 +69,25 @@ class _Labels:
     def renumbered(self) -> Pairs:
         """Most stops have another label, and are otherwise just as they were."""
         rows = {loosely(self._label(row)): row for row in self.rows}
-        labelled = [stop for stop in self.stops if self._label(stop)]
         strays, claimed = [], set()
-        for stop in labelled:
+        for stop in filter(self._label, self.stops):
             row = rows.get(loosely(self._label(stop)))
             if row is not None and stop.position in (None, row.position) and self._have_one_name(stop, row):
                 claimed.add(row.place)
             else:
                 strays.append(stop)
-        if not self._are_most(len(strays), len(labelled)):
+        if not self._are_most(len(strays)):
             return []
 
-        def unchanged(stop: Call, row: Call) -> bool:
+        def is_same_order(stop: Call, row: Call) -> bool:
             has_sign = stop.position is not None or (self.name != self.title and self.name in stop.cells)
             same_order = not self.is_id or not self._are_other_orders(stop, row)
             return has_sign and same_order and not likeness.differing(stop, row, self.describing)
 
         free = [row for row in self.rows if row.place not in claimed and self._label(row)]
-        pairs = self._paired(strays, free, unchanged)
+        pairs = self._paired(strays, free, is_same_order)
         pairs = [(stop, row) for stop, row in pairs if loosely(self._label(stop)) != loosely(self._label(row))]
-        if not self._are_most(len(pairs), len(labelled)):
+        if not self._are_most(len(pairs)):
             return []
         note(
             f"most stops have another number or name under {self.title!r}, but are otherwise unchanged: "
@@ -101,6 +103,8 @@ class _Labels:
         new_ids = {**names, **{str(stop.id): row.id for stop, row in pairs if self.is_id}}
 
         def changed(call: Call) -> Call:
+            if not self._has_changed(call):
+                return call
             if (row := twins.get(self._key(call))) is not None:
                 id_ = row.id if self.is_id else call.id
                 return replace(call, id=id_, cells={**call.cells, self.title: row.cells[self.title]})
@@ -149,6 +153,12 @@ class _Labels:
             return {}
         return {row.cells[self.name]: row.id for row in reversed(self.rows)}
 
+    def _written(self, call: Call) -> tuple[Hashable, ...]:
+        return call.cells.get(self.title), call.position, self._name(call)
+
+    def _has_changed(self, call: Call) -> bool:
+        return self._written(call) not in self.unchanged
+
     def _key(self, call: Call) -> tuple[Hashable, ...]:
         """The same for all calls at one stop, and different for stops whose labels were spoilt alike."""
         return str(call.id), identity.order_number(call.cells, self.problem), call.position, self._name(call)
@@ -175,6 +185,5 @@ class _Labels:
         stop, row = pairs[0]
         return f"the plan has {self._label(stop)[:40]!r} where the sheet has {self._label(row)[:40]!r}"
 
-    @staticmethod
-    def _are_most(count: int, total: int) -> bool:
-        return count > max(2, total / 2)
+    def _are_most(self, count: int) -> bool:
+        return count > max(2, (len(self.stops) + len(self.unchanged)) / 2)

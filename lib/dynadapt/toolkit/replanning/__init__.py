@@ -56,7 +56,23 @@ def replan(
 
 
 @overload  # with row numbers as `visited`, the type of the result depends on the other arguments' values
-def replan(problem: Any, heuristic: Heuristic, visited: Any, *, seed: int, **options: Any) -> Any: ...
+def replan(
+    problem: Any,
+    heuristic: Heuristic,
+    visited: Any,
+    *,
+    plan: Any = ...,
+    N: int = ...,
+    seed: int,
+    jobs: int = ...,
+    warm: bool | None = ...,
+    at: Any = ...,
+    planned_for: TSP | Fleet | None = ...,
+    broken: int | Iterable[int] = ...,
+    interchangeable: bool = ...,
+    drop: bool = ...,
+    wait_until: Any = ...,
+) -> Replanned | Any: ...
 
 
 def replan(
