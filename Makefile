@@ -1,33 +1,38 @@
-# Every NAME=value on the command line, but for PYTHON and QUICK, goes to `dynadapt reproduce`, which checks it.
+# Every NAME=value on the command line, but for PYTHON, QUICK and FRESH, goes to `dynadapt reproduce`, which checks it.
 PYTHON ?= python3
 BIN := .venv/bin
-NOTEBOOKS := $(sort $(basename $(notdir $(wildcard notebooks/parameters/*.toml))))
+# A notebook of ours has both files, so a stray copy of either is none.
+NOTEBOOKS := $(sort $(filter $(basename $(notdir $(filter %.ipynb,$(wildcard notebooks/[0-9]*.ipynb)))), \
+	$(basename $(notdir $(filter notebooks/%.toml,$(wildcard notebooks/parameters/[0-9]*.toml))))))
 short = $(patsubst $(firstword $(subst _, ,$1))_%,%,$1)
 SHORT_NAMES := $(foreach notebook,$(NOTEBOOKS),$(call short,$(notebook)))
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))
 # A $ in what was typed is only a character, for make and for the shell.
 $(foreach name,$(GIVEN),$(eval override export $(name) := $$(value $(name))))
 quoted = '$(subst ','\'',$1)'
-SETTINGS := $(foreach name,$(filter-out PYTHON QUICK,$(GIVEN)),$(call quoted,$(name)=$($(name))))
+SETTINGS := $(foreach name,$(filter-out PYTHON QUICK FRESH,$(GIVEN)),$(call quoted,$(name)=$($(name))))
 RESULTS = $(call quoted,$(or $(value OUT),$(value out),results))
 # In a long path or one with a space, pip's scripts find Python through the shell, which would expand a $ there.
 SCRIPTS := $(if $(findstring $$,$(CURDIR)),$(BIN)/python )$(BIN)
-REPRODUCE := $(SCRIPTS)/dynadapt reproduce $(if $(filter-out 0,$(QUICK)),--quick) $(SETTINGS)
+REPRODUCE := $(SCRIPTS)/dynadapt reproduce $(if $(filter-out 0,$(QUICK)),--quick) $(if $(filter-out 0,$(FRESH)),--fresh) $(SETTINGS)
 TO_RUN := .venv/with-fleet $(if $(SCHEDULER)$(scheduler)$(DYNADAPT_SCHEDULER),.venv/with-cluster)
-BENCHMARKS := genetic plain_genetic large_scale edge_assembly memory fleets inventory real_day suite tours first_picture
+BENCHMARKS := genetic plain_genetic large_scale edge_assembly memory fleets inventory real_day suite finished_runs tours first_picture
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help paper reproduce verify book quick parameters lab test test-browser test-book lint bench clean $(NOTEBOOKS) $(SHORT_NAMES)
+.PHONY: help paper study reproduce verify book quick parameters lab test test-fast test-browser test-book lint bench clean $(NOTEBOOKS) $(SHORT_NAMES)
 
 help: ## show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
 	@printf '\nOne notebook (add QUICK=1 for its tiny size):\n'
 	@printf '  make %-13s or %s\n' $(foreach notebook,$(NOTEBOOKS),$(call short,$(notebook)) $(notebook))
-	@printf '\nParameters, as in: make reproduce T=10 N=5 M=3 OUT=dir SCHEDULER=address\n'
+	@printf '\nParameters, as in: make reproduce T=10 N=5 M=3 OUT=dir FRESH=1 SCHEDULER=address\n'
 
 paper: $(TO_RUN) ## run the paper's own experiments, §7, into results/ (two minutes on two cores)
 	@$(REPRODUCE) --only paper
+
+study: $(TO_RUN) ## study any heuristic, as in: make study 'heuristic=aco:AntColony(ants=10)' instances=eil51,stops.csv
+	@$(REPRODUCE) --only study
 
 reproduce: $(TO_RUN) ## run every notebook at full size into results/ (about 20 minutes)
 	@$(REPRODUCE)
@@ -48,11 +53,15 @@ parameters: $(TO_RUN) ## list each notebook's parameters
 	@$(REPRODUCE) --list
 
 lab: $(TO_RUN) .venv/with-lab ## open the notebooks in JupyterLab
-	@PATH="$$PWD/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(if $(SCHEDULER),DYNADAPT_SCHEDULER=$(call quoted,$(SCHEDULER))) \
+	@PATH="$$PWD/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(if $(filter-out 0,$(FRESH)),DYNADAPT_FRESH=1) \
+		$(if $(SCHEDULER),DYNADAPT_SCHEDULER=$(call quoted,$(SCHEDULER))) \
 		$(SCRIPTS)/jupyter-lab $(if $(filter 0,$(shell id -u)),--allow-root) --LabApp.default_url=/lab/tree/notebooks/00_start.ipynb
 
 test: .venv/with-test ## run the tests
 	$(SCRIPTS)/pytest -n 2 --dist worksteal
+
+test-fast: .venv/with-test ## run the tests of core/ and study/ that need no kernel or subprocess (under a minute)
+	$(SCRIPTS)/pytest -n 2 --dist worksteal -m 'not browser and not slow' tests/core tests/study tests/formats tests/drawing
 
 test-browser: .venv/with-browser ## drive the playground in JupyterLab with headless Chromium
 	@command -v chromium >/dev/null || $(SCRIPTS)/playwright install chromium

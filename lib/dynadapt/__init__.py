@@ -45,6 +45,7 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from dynadapt.errors import InputError as InputError
     from dynadapt.errors import PlanError as PlanError
     from dynadapt.study.experiment import Experiment as Experiment
+    from dynadapt.study.running.reading import read_runs as read_runs
     from dynadapt.study.running.repeats import Each as Each
     from dynadapt.toolkit.fleets.plan import FleetPlan as FleetPlan
     from dynadapt.toolkit.fleets.problem import Fleet as Fleet
@@ -113,6 +114,7 @@ else:
         "Playground": "toolkit.playground",
         "Experiment": "study.experiment",
         "Each": "study.running.repeats",
+        "read_runs": "study.running.reading",
     }
     __all__ = sorted(_HOMES)
 

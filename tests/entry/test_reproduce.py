@@ -42,6 +42,7 @@ def test_the_quick_run_makes_every_result_whatever_kernels_the_user_has(tmp_path
         (cell,) = (cell for cell in stored.cells if "parameters" in "".join(cell.metadata.get("tags", ())))
         exec(cell.source, {}, values)
         assert (values.pop("jobs", -1), values.pop("out", None)) == (-1, None)
+        values = {key: str(value) if isinstance(value, dict) else value for key, value in values.items()}
         assert values == manifest["notebooks"][name]["parameters"]
     files = [name for part in manifest["notebooks"].values() for name in part["files"]]
     assert len(files) == len(set(files))
@@ -188,7 +189,7 @@ def test_a_built_wheel_reproduces_outside_the_checkout(tmp_path):
 def test_without_pyvrp_the_fleets_are_left_out_unless_they_were_asked_for(tmp_path, monkeypatch, capsys):
     executed = []
     monkeypatch.setitem(sys.modules, "pyvrp", None)
-    monkeypatch.setattr(notebooks.Kernels, "execute", lambda self, notebook, values: executed.append(notebook))
+    monkeypatch.setattr(notebooks.Kernels, "execute", lambda self, task, cores: executed.append(task.name))
     assert main(["reproduce", "--quick", "--out", str(tmp_path)]) == 0
     assert set(NAMES) - set(executed) == {"12_fleets", "18_real_day"}
     assert "12_fleets is left out" in capsys.readouterr().out

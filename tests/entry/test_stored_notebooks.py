@@ -18,7 +18,8 @@ def notebook(*others):
 def run(document):
     found = {}
     for cell in document.cells:
-        exec(cell.source, {}, found)
+        if cell.cell_type == "code":
+            exec(cell.source, {}, found)
     return found
 
 
@@ -57,7 +58,7 @@ def test_links_lead_to_the_same_files_from_the_folder_of_results(out):
     for link, target in targets.items():
         text = f"[a]({link}#part)"
         shown = new_code_cell(outputs=[new_output("display_data", {"text/markdown": text})])
-        _, prose, code = cells.for_a_reader(notebook(new_markdown_cell(text), shown), home, ["03_lengths"]).cells
+        *_, prose, code = cells.for_a_reader(notebook(new_markdown_cell(text), shown), home, ["03_lengths"]).cells
         assert prose.source == code.outputs[0].data["text/markdown"]
         assert (home / prose.source.removeprefix("[a](").removesuffix("#part)")).resolve() == target
 

@@ -1,6 +1,7 @@
 """The `dynadapt` command. Whatever goes wrong ends as one line on stderr and a non-zero exit."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -16,11 +17,12 @@ from dynadapt.errors import DynadaptError
 COMMANDS = {
     "reproduce": "run the notebooks and rebuild the paper's tables and figures",
     "verify": "compare a folder of results with the reference run",
+    "notebooks": "copy the notebooks and the manual into a folder of your own",
     "solve": "plan a route, adapt it period by period, and print its length after each",
     "replan": "plan the rest of the day again, after orders, roads or vehicles have changed",
     "consistency": "measure how often a heuristic beats its own plan on the remainder (Table 7.1)",
 }
-_MODULES = {"consistency": "measure"}
+_MODULES = {"consistency": "measure", "notebooks": "copying"}
 FAILED, MISUSED, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 
 
@@ -52,6 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return MISUSED
     except Exception as error:
         cause = error if isinstance(error, DynadaptError | OSError) else f"{type(error).__name__}: {error}"
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            cause = f"{cause}. Free some space, also in the folder for temporary files, and give the command again"
         _say("error", f"{cause}{''.join(f' [note: {note.message}]' for note in notes[:3])}")  # a note may explain it
         return FAILED
     for note in notes:

@@ -1,24 +1,39 @@
 """`dynadapt reproduce`: check every parameter, execute the notebooks, and publish their results together."""
 
 import argparse
-import difflib
 import os
-import re
 import sys
 import tempfile
 import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
-from typing import Any
 
 from dynadapt.cores import Cores
-from dynadapt.entry import cells, notebooks
+from dynadapt.entry import notebooks, tasks
+from dynadapt.entry.tasks import Task
 from dynadapt.errors import DynadaptError, InputError
-from dynadapt.study.running import agreement, folder, forecast, parameters, progress, workers
+from dynadapt.study.running import (
+    agreement,
+    destinations,
+    folder,
+    forecast,
+    parameters,
+    progress,
+    publishing,
+    record,
+    saved_runs,
+    workers,
+)
+from dynadapt.study.running.destinations import Destination
 
-_FLAGS = {"-T": "periods", "-N": "runs a period, and plans an instance", "-M": "checks a plan", "--seed": "of all runs"}
-_FLAGS["--jobs"] = "workers (default: -1, every core)"
+_FLAGS = {
+    "-T": "the number of periods",
+    "-N": "the runs in each period, and the plans for each instance",
+    "-M": "the checks of each plan",
+    "--seed": "the seed of all runs",
+    "--jobs": "the number of workers (default: -1, which is every core)",
+}
 _MOST_AT_ONCE = 3  # notebooks. Each may start a worker for every core, and workers take memory
 
 
@@ -27,97 +42,97 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "settings",
         nargs="*",
         metavar="NAME=VALUE",
-        help="for every notebook that has this parameter, as in T=10 or instances=eil51,stops.csv",
+        help="a value for every notebook that has this parameter, as in T=10 or instances=eil51,stops.csv",
     )
     for flag, meaning in _FLAGS.items():
         parser.add_argument(flag, help=meaning)
-    parser.add_argument("--quick", action="store_true", help="every notebook at a tiny size")
+    parser.add_argument("--quick", action="store_true", help="run every notebook at a tiny size")
     parser.add_argument(
-        "--only", action="append", metavar="NOTEBOOK", help="by name or number, or paper for §7; may be repeated"
+        "--only",
+        action="append",
+        metavar="NOTEBOOK",
+        help="one of ours by name or number; `paper` for the three of §7; `study` for the six that take any "
+        "heuristic; or the path of your own .ipynb file. It may be repeated",
     )
-    parser.add_argument("--out", metavar="DIR", help="default: results, or with changed parameters my-results/...")
+    parser.add_argument("--out", metavar="DIR", help="default: results, or for any other run a folder in my-results")
+    parser.add_argument("--fresh", action="store_true", help="compute every run, and reuse none from earlier commands")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
     parser.add_argument("--list", action="store_true", help="show the notebooks and their parameters, and run nothing")
+    parser.add_argument(
+        "--as-reference", action="store_true", help="for maintainers: treat edited notebooks as the new reference"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     given = _given(arguments)
-    out, scheduler = given.pop("out", None), given.pop("scheduler", None) or os.environ.get(workers.SCHEDULER_VARIABLE)
-    plans = _plans(_selected(arguments.only), given, arguments.quick)
+    chosen = tasks.selected(arguments.only)
+    tasks.give_values(chosen, given, arguments.quick)
     if arguments.list:
-        for notebook, values in plans.items():
-            print(notebook, *(f"\n    {name} = {value}" for name, value in values.items()), sep="")
+        for task in chosen:
+            shown = (f"\n    {name} = {value}" for name, value in task.values.items() if name != "out")
+            print(task.label, *shown, sep="")
         return 0
-    _leave_out_fleets_without_pyvrp(plans, asked_for=bool(arguments.only) or "fleet_files" in given)
-    changed: dict[str, Any] = {}
-    for notebook, values in plans.items():
-        parameters.check(notebook, values)
-        changed |= parameters.changed(notebook, values)
+    chosen = _without_those_that_lack_pyvrp(chosen, asked_for=bool(arguments.only) or "fleet_files" in given)
+    for task in chosen:
+        task.check()
+    scheduler = given.get("scheduler") or os.environ.get(workers.SCHEDULER_VARIABLE)
     if scheduler:
         with workers.cluster(scheduler):
             pass
-    results = folder.Folder(out or _default_out(changed, given, arguments.quick))
-    results.require_usable(changed)
+    is_reference = all(task.is_ours and not task.changed for task in chosen)
+    destination = _destination(chosen, given, arguments.quick)
+    results = destination.folder
+    if not is_reference:
+        changed = ", ".join(dict.fromkeys(name for task in chosen for name in task.changed))
+        is_ours = all(task.is_ours for task in chosen)
+        results.require_unprotected(f"a run with changed parameters ({changed})" if is_ours else "your own notebook")
+    results.require_usable([task.name for task in chosen])
+    jobs = int(given.get("jobs", 1 if arguments.quick else -1))
+    variables = {
+        workers.SCHEDULER_VARIABLE: scheduler or "",
+        publishing.JOBS_VARIABLE: str(jobs),
+        record.AS_REFERENCE_VARIABLE: "1" if arguments.as_reference else "",
+    }
+    if arguments.fresh or is_reference:  # to compute the reference run again is the very purpose of asking for it
+        variables[saved_runs.FRESH_VARIABLE] = "1"
     with results.stage() as stage:
+        for earlier in results.work.glob("runs/*") if arguments.fresh else ():
+            results.forget_saved_runs(earlier.name)
         # A cluster's workers hold none of our cores, though they may use them. Beside them only one notebook runs.
         cores = 1 if scheduler else workers.usable_cores(int(given.get("jobs", -1)))
-        forecast.announce(plans, cores)
-        _execute_all(plans, results, stage, scheduler, cores)
-        results.publish(stage)
-    print(f"Done: see {Path(results.shown) / 'README.md'}")
-    if not changed:
-        print(agreement.compare(results.path).summary)
+        forecast.announce(
+            {task.name: parameters.preset(task.name) | task.values for task in chosen if task.is_ours}, cores
+        )
+        kernels = notebooks.Kernels(results.path, stage, variables)
+        _execute_all(chosen, kernels, cores)
+        published = kernels.publish(destination)
+    for target in published:
+        print(f"Done: see {Path(target.shown) / 'README.md'}")
+    if is_reference and published and not arguments.as_reference:
+        print(agreement.compare(published[0].path).summary)
     return 0
 
 
 def _given(arguments: argparse.Namespace) -> dict[str, str]:
-    """The settings as typed, by their names in lower case: make's users write OUT and SEED."""
+    """The settings as typed. make's users write OUT and JOBS."""
     flags = {name: getattr(arguments, name) for name in [*(flag.strip("-") for flag in _FLAGS), "out", "scheduler"]}
-    given = {name.lower(): text for name, text in flags.items() if text is not None}
+    given = {name: text for name, text in flags.items() if text is not None}
+    is_ours = not any(word.endswith(".ipynb") for word in arguments.only or ())
     for setting in arguments.settings:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"expected NAME=VALUE, as in T=10, not {setting!r}")
-        if given.setdefault(name.lower(), text) != text:
-            raise InputError(f"{name} is given twice, as {given[name.lower()]} and as {text}")
+        if is_ours or name.lower() in tasks.OF_THE_COMMAND:
+            name = next((known for known in (*flags, *given) if known.lower() == name.lower()), name.lower())
+        if given.setdefault(name, text) != text:
+            raise InputError(f"{name} is given twice, as {given[name]} and as {text}")
     return given
 
 
-def _selected(wanted: list[str] | None) -> list[str]:
-    names = parameters.notebook_names()
-    chosen = set()
-    for word in (word for words in wanted or names for word in words.split(",")):
-        stem = Path(word).stem
-        found = [name for name in names if stem in (name, name[3:]) or stem.zfill(2) == name[:2]]
-        found = list({"paper": parameters.PAPER, "study": parameters.STUDY}.get(word, found))
-        if not found:
-            raise InputError(f"there is no notebook {word!r}; there are {', '.join(names)}")
-        chosen.update(found)
-    return sorted(chosen)
-
-
-def _plans(selected: list[str], given: dict[str, str], quick: bool) -> dict[str, dict[str, Any]]:
-    """Each notebook's values: those of its parameters cell, then the quick ones, then those given."""
-    plans, known = {}, {"out": "out", "scheduler": "scheduler"}
-    for notebook in selected:
-        kinds = {**parameters.preset(notebook), "jobs": -1}
-        known |= {name.lower(): name for name in kinds}
-        values = {name: value for name, value in cells.values(notebook).items() if name in kinds}
-        values |= {**parameters.preset(notebook, "quick"), "jobs": 1} if quick else {}
-        typed = {name: given[name.lower()] for name in kinds if name.lower() in given}
-        plans[notebook] = values | {name: parameters.from_text(name, text, kinds[name]) for name, text in typed.items()}
-    for name in sorted(given.keys() - known.keys()):
-        near = difflib.get_close_matches(name, known, n=1)
-        advice = f"did you mean {known[near[0]]}?" if near else f"there are {', '.join(known.values())}"
-        raise InputError(
-            f"{selected[0] + ' has no' if len(selected) == 1 else 'no notebook has a'} parameter {name}: {advice}"
-        )
-    return plans
-
-
-def _leave_out_fleets_without_pyvrp(plans: dict[str, dict[str, Any]], asked_for: bool) -> None:
+def _without_those_that_lack_pyvrp(chosen: list[Task], asked_for: bool) -> list[Task]:
     """PyVRP is optional, and its absence must not cost the other notebooks' results at the very end."""
-    for notebook in [name for name in plans if parameters.declaration(name).get("needs_pyvrp")]:
+    needing = [task for task in chosen if parameters.declaration(task.name).get("needs_pyvrp")]
+    if needing:
         from dynadapt.toolkit.fleets.pyvrp import require_pyvrp
 
         try:
@@ -125,38 +140,49 @@ def _leave_out_fleets_without_pyvrp(plans: dict[str, dict[str, Any]], asked_for:
         except DynadaptError as error:
             if asked_for:
                 raise
-            print(f"{notebook} is left out: {error}", flush=True)
-            del plans[notebook]
+            for task in needing:
+                print(f"{task.label} is left out: {error}", flush=True)
+            return [task for task in chosen if task not in needing]
+    return chosen
 
 
-def _default_out(changed: dict[str, Any], given: dict[str, str], quick: bool) -> str:
-    words = ["quick"] * quick + [f"{name}={text}" for name, text in sorted(given.items()) if name != "jobs"]
-    name = re.sub(r"[^\w=.-]+", "-", "_".join(words))[:80] or "edited"
-    return folder.relative(folder.home() / (f"my-results/{name}" if changed else "results"))
+def _destination(chosen: list[Task], given: dict[str, str], quick: bool) -> Destination:
+    readers = [task for task in chosen if not task.is_ours]
+    if given.get("out"):
+        return Destination(folder.Folder(given["out"]), is_default=False)
+    if len(chosen) == len(readers) == 1 and isinstance(out := readers[0].values.get("out"), str) and out:
+        return Destination(folder.Folder(folder.relative(readers[0].folder / Path(out).expanduser())), is_default=False)
+    settings = sorted((name.lower(), text) for name, text in given.items() if name not in tasks.OF_THE_COMMAND)
+    words = [task.label for task in readers[:1]] + ["quick"] * quick + [f"{name}={text}" for name, text in settings]
+    path = folder.home_of(readers[0].folder) if readers else folder.home()
+    if readers or any(task.changed for task in chosen):
+        path = path / "my-results" / (destinations.folder_name("_".join(words)) or "edited")
+    else:
+        path = path / "results"
+    return Destination(folder.Folder(folder.relative(path)), is_default=True)
 
 
-def _execute_all(
-    plans: dict[str, dict[str, Any]], results: folder.Folder, stage: Path, scheduler: str | None, count: int
-) -> None:
+def _execute_all(chosen: list[Task], kernels: notebooks.Kernels, count: int) -> None:
     """Several side by side, on `count` cores in all. In threads, so that the main one is free to answer Ctrl-C."""
-    waiting, lanes = deque(enumerate(plans, start=1)), min(count, len(plans), _MOST_AT_ONCE)
+    waiting = deque(enumerate(chosen, start=1))
+    lanes = min(count, len(chosen), _MOST_AT_ONCE)
 
     def lane() -> None:
         """It keeps its core from one notebook to the next, and in the end leaves it to those that still run."""
         while not kernels.killed:
             try:
-                place, notebook = waiting.popleft()
+                place, task = waiting.popleft()
             except IndexError:
                 cores.give()
                 return
-            began, label = time.monotonic(), f"[{place}/{len(plans)}] {notebook}"
+            began = time.monotonic()
+            label = f"[{place}/{len(chosen)}] {task.label}"
             progress.say(sys.stdout, label)
-            kernels.execute(notebook, plans[notebook])
+            kernels.execute(task, cores)
             progress.say(sys.stdout, f"{label} took {time.monotonic() - began:.0f} s")
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as shared, ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
         cores = Cores.create(Path(shared), count, taken=lanes)
-        kernels = notebooks.Kernels(results.path, stage, scheduler, cores, list(plans))
         try:
             for future in as_completed([pool.submit(lane) for _ in range(lanes)]):
                 future.result()

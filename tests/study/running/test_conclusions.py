@@ -102,13 +102,13 @@ def test_a_folder_of_an_earlier_release_takes_another_notebook_and_keeps_the_res
     before = {path: path.read_bytes() for path in out.glob("*/*") if path.is_file()}
     Experiment("01_walkthrough", {**parameters.preset("01_walkthrough"), "out": str(out)}).finish()
     assert {path: path.read_bytes() for path in before} == before
-    for part in folder.parts_in(stored).values():
+    for part in parts_in(stored).values():
         assert all(block in (out / "README.md").read_text("utf-8") for block in part["page"])
         assert all(row["verdict"] in (out / "scorecard.md").read_text("utf-8") for row in part["claims"])
 
 
 def test_the_reference_run_bears_out_every_written_word():
-    parts = dict(sorted(folder.parts_in(ROOT / "results").items()))
+    parts = dict(sorted(parts_in(ROOT / "results").items()))
     for name, part in parts.items():
         assert part["conclusion"] == conclusions.conclusion(name, part)
         assert "written for the reference run" not in part["conclusion"]

@@ -14,8 +14,10 @@ import pandas as pd
 
 from dynadapt.errors import InputError
 from dynadapt.resources import DATA
-from dynadapt.study.running import folder, report
+from dynadapt.study.running import folder, library_code, parts, report
 from dynadapt.study.running.conclusions import REFERENCE
+from dynadapt.study.running.kernel import cell_code
+from dynadapt.study.running.kernel.watch import code_cells
 
 _DIGITS = "{:z.7g}"  # the last digits of a quantile or a sum may differ between processors
 _JUDGED = ["claim", "ours", "ours_low", "ours_high", "runs"]
@@ -42,10 +44,11 @@ class Agreement:
 
 
 def compare(path: Path) -> Agreement:
-    parts, found = _parts(path), Agreement()
+    stored = _parts(path)
+    found = Agreement()
     for notebook, reference in json.loads(REFERENCE.read_bytes())["notebooks"].items():
-        part = parts.get(notebook)
-        if part is not None and part["format_version"] < report.FORMAT_VERSION:
+        part = stored.get(notebook)
+        if part is not None and part["format_version"] < parts.FORMAT_VERSION:
             found.earlier[notebook] = release = part["versions"].get("dynadapt", "unknown")
             if not (theirs := DATA / f"reference_{release}.json").is_file():
                 continue
@@ -56,6 +59,8 @@ def compare(path: Path) -> Agreement:
             name for name, value in reference["parameters"].items() if part["parameters"].get(name) != value
         ]:
             found.not_run.append(f"{notebook} (only with other parameters: {', '.join(other)})")
+        elif part.get("added") and part["other_runs"]:
+            found.not_run.append(f"{notebook} (only with added parameters: {', '.join(part['added'])})")
         else:
             _compare_notebook(path, part, reference, found)
     return found
@@ -66,17 +71,22 @@ def record(path: Path) -> None:
     notebooks = {
         notebook: {
             **{key: part[key] for key in ("parameters", "versions", "clocked", "figures") if key in part},
+            "system": part["hardware"]["system"],
+            "runs": {name: runs["digest"] for name, runs in part.get("runs", {}).items()},
+            "cells": [cell_code.analyse(code).digest for _, code in code_cells(path / f"notebooks/{notebook}.ipynb")],
             "digests": {name: _digests(path, name, part) for name in _repeatable(notebook, part)},
         }
         for notebook, part in sorted(_parts(path).items())
     }
-    folder.write(REFERENCE, report.json_text({"format_version": 1, "notebooks": notebooks}))
+    folder.write(
+        REFERENCE, report.json_text({"format_version": 2, "library": library_code.SOURCE, "notebooks": notebooks})
+    )
 
 
 def _parts(path: Path) -> dict[str, dict[str, Any]]:
-    if not (parts := folder.parts_in(path)):
+    if not (stored := parts.parts_in(path)):
         raise InputError(f"{path} is not a folder of results: it has no parts/*.json. `make paper` makes one")
-    return parts
+    return stored
 
 
 def _compare_notebook(path: Path, part: dict[str, Any], reference: Any, found: Agreement) -> None:
@@ -110,6 +120,10 @@ def _digests(path: Path, name: str, part: dict[str, Any]) -> dict[str, str]:
         table = pd.read_csv(path / name)
     else:
         table = pd.DataFrame([row for row in part["claims"] if not row.get("clocked")], columns=_JUDGED)
+    return column_digests(table)
+
+
+def column_digests(table: pd.DataFrame) -> dict[str, str]:
     return {
         column: hashlib.sha256("\n".join(map(_text, cells)).encode()).hexdigest()[:12]
         for column, cells in table.items()

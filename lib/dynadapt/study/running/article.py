@@ -70,7 +70,7 @@ def _against(passage: Passage, sources: set[str], parts: Mapping[str, Part], out
     """The notebooks whose run is not the one for which the passage was written."""
     if passage.rests_on is None:
         return set()
-    changed = {name for name in sources if parts[name]["changed"]}
+    changed = {name for name in sources if parts[name]["changed"] or parts[name].get("other_runs")}
     return changed | {name.partition(".")[0] for name in passage.objections(outcomes) if "." in name}
 
 
@@ -78,7 +78,7 @@ def _warning(parts: Mapping[str, Part], disputed: set[str]) -> list[str]:
     sentences = []
     if changed := [name for name, part in parts.items() if not part["comparable"]]:
         which = "this run" if len(changed) == len(parts) else ", ".join(changed)
-        sentences.append(f"**Not comparable with the paper:** {which} used changed parameters.")
+        sentences.append(f"**Not comparable with the paper:** {which} used other parameters or made other runs.")
     if disputed:
         sentences.append(
             "This article was written for the reference run. Where this run has other parameters or verdicts, its "

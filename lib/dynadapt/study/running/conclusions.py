@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import PurePath
 from string import Formatter
 from types import SimpleNamespace
 from typing import Any
@@ -18,8 +19,9 @@ import pandas as pd
 from dynadapt.estimates import Estimate, number
 from dynadapt.resources import DATA, NOTEBOOKS
 from dynadapt.study.running import findings, typesetting
+from dynadapt.study.running.descriptions import describe
 
-Part = Mapping[str, Any]  # what a notebook's run has stored: see `Experiment._write`
+Part = Mapping[str, Any]  # what a notebook's run has stored: see `Outcome.files`
 
 REFERENCE = DATA / "reference.json"
 _PASSAGE = re.compile(r"^<!-- (?:rests on:(.*?)|holds for any run) -->$(.*?)(?=^<!-- |\Z)", re.MULTILINE | re.DOTALL)
@@ -40,10 +42,10 @@ class Passage:
         return [name for name, needed in (self.rests_on or {}).items() if outcomes.get(name) != needed]
 
     def filled(self, places: Mapping[str, Any]) -> str | None:
-        """None if the run lacks one of its figures, as when a reader has cut the notebook short."""
+        """None if the run lacks one of its figures or has another kind, as a reader's saved copy may."""
         try:
             return _Figures().vformat(self.text, (), places)
-        except (AttributeError, KeyError):
+        except (AttributeError, LookupError, TypeError, ValueError):
             return None
 
 
@@ -76,12 +78,22 @@ def stored(figure: Any) -> Any:
         return {"value": float(figure.value), "low": float(figure.low), "high": float(figure.high)}
     if isinstance(figure, list | tuple):
         return [stored(item) for item in figure]
-    figure = figure.item() if hasattr(figure, "item") else figure
-    return figure if isinstance(figure, str | int | float | None) else str(figure)
+    if hasattr(figure, "tolist"):
+        return stored(figure.tolist())
+    if isinstance(figure, range):
+        return list(figure)
+    if isinstance(figure, PurePath):
+        return figure.as_posix()
+    if isinstance(figure, str | int | float | None):
+        return figure
+    return describe(figure) if callable(figure) or isinstance(figure, set) or hasattr(figure, "cut") else str(figure)
 
 
 def conclusion(notebook: str, part: Part) -> str:
     """The notebook's answer, or else the run's figures and why the answer is not theirs."""
+    if part.get("own"):
+        rows = [[typesetting.heading(name), _figure(figure)] for name, figure in part["figures"].items()]
+        return typesetting.markdown(pd.DataFrame(rows, columns=["figure", "this run"], dtype=object)) if rows else ""
     if findings.has_another_heuristic(part) and (answer := findings.answer(part)):
         return answer
     written = written_for(notebook)
@@ -89,6 +101,8 @@ def conclusion(notebook: str, part: Part) -> str:
     objections = [name for passage in written for name in passage.objections(outcomes(part))]
     if part["changed"] and any(passage.rests_on is not None for passage in written):
         cause = f"has other parameters ({', '.join(part['changed'])})"
+    elif part.get("other_runs") and any(passage.rests_on is not None for passage in written):
+        cause = f"has other runs ({', '.join(part['other_runs'])})"
     elif objections:
         cause = f"came out otherwise on {', '.join(name.replace('_', ' ') for name in objections)}"
     elif None in texts:
@@ -107,7 +121,7 @@ def _beside_the_reference(notebook: str, part: Part, written: list[Passage], cau
         table = pd.DataFrame(rows, columns=["figure", "this run", "the reference run"], dtype=object)
         blocks += [f"{blocks.pop()} Go by its own figures:", typesetting.markdown(table)]
     quoted = [passage.filled(theirs) for passage in written]
-    if "figures" in reference and None not in quoted:
+    if "figures" in reference and None not in quoted and not findings.has_another_heuristic(part):
         lines = "\n\n".join(filter(None, quoted)).splitlines()
         blocks += ["Of the reference run, and not of this one, we wrote:", "\n".join(f"> {line}" for line in lines)]
     return "\n\n".join(blocks)

@@ -2,7 +2,7 @@
 
 `notebooks/parameters/NAME.toml` holds a notebook's `[reference]` values, what `[quick]` changes, and the `[limits]`.
 The reference is kept apart from the parameters cell because a reader edits that cell, and we must still see that it
-has changed. A reader's own notebook has no such file, and only the names in `UNDERSTOOD` are checked.
+has changed. A reader's own notebook has no such file, and only `instances`, `seed` and `jobs` are checked.
 """
 
 import ast
@@ -10,6 +10,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from typing import Any
 from dynadapt.core.genetic import GeneticAlgorithm
 from dynadapt.core.protocols import name_of, require_heuristic
 from dynadapt.core.streams import require_jobs
-from dynadapt.errors import InputError, require_positive
+from dynadapt.errors import DynadaptError, InputError, require_positive
 from dynadapt.formats import bundled
 from dynadapt.formats.output import require_writable
 from dynadapt.resources import NOTEBOOKS, listed
@@ -36,6 +37,7 @@ UNDERSTOOD: dict[str, tuple[Any, Limit]] = {
     "heuristic": (DEFAULT_HEURISTIC, Limit(kind="heuristic")),
     "seed": (1, Limit(least=0, comparable=True)),
 }
+_OF_ANY_NOTEBOOK = ("instances", "seed")  # a reader may mean something else by the other names
 
 
 @dataclass
@@ -71,7 +73,7 @@ def preset(notebook: str, size: str = "reference") -> dict[str, Any]:
 def limits_of(notebook: str, values: Mapping[str, Any]) -> dict[str, Limit]:
     """For each parameter that is checked: all that our notebook declares, or the understood ones of a reader's."""
     declared = declaration(notebook)
-    names = [*declared.get("reference", ()), *(name for name in UNDERSTOOD if name in values and not declared)]
+    names = [*declared.get("reference", ()), *(name for name in _OF_ANY_NOTEBOOK if name in values and not declared)]
     written = declared.get("limits", {})
     return {name: replace(UNDERSTOOD.get(name, (None, Limit()))[1], **written.get(name, {})) for name in names}
 
@@ -89,7 +91,7 @@ def changed(notebook: str, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_texts(notebook: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """The true values of the parameters that came as text, as from `papermill -r T 5`, or as a tuple."""
-    kinds = {name: like for name, (like, _) in UNDERSTOOD.items()} | preset(notebook) | {"jobs": -1}
+    kinds = {name: UNDERSTOOD[name][0] for name in _OF_ANY_NOTEBOOK} | preset(notebook) | {"jobs": -1}
     found = {}
     for name in kinds.keys() & values.keys():
         value, like = values[name], kinds[name]
@@ -100,14 +102,20 @@ def read_texts(notebook: str, values: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def from_text(name: str, text: str, like: Any) -> Any:
-    """A value as typed on a command line, of the kind of `like`. The items of a list are separated by commas."""
+def from_text(name: str, text: str, like: Any, *, is_strict: bool = True) -> Any:
+    """A value as typed on a command line, of the kind of `like`. The items of a list are separated by commas.
+
+    Unless `is_strict`, a fraction may stand for a whole number: a reader who writes `noise = 0` may well mean 0.0.
+    """
+    if not is_strict and type(like) is int and not text.strip().lstrip("+-").replace("_", "").isdigit():
+        like = 0.0
     if isinstance(like, list | tuple):
         if os.path.isfile(text):  # noqa: PTH113  (a file's name may hold a comma; pathlib fails on a long one)
             return [text]
         items = [item.strip().strip("'\"") for item in text.strip().removeprefix("[").removesuffix("]").split(",")]
-        like_item = like[0] if like else "" if name != "optimum" else None
-        return [from_text(name, item, like_item) for item in items if item]
+        is_text = name == "instances" or (is_strict and name != "optimum")
+        like_item = like[0] if like else "" if is_text else None
+        return [from_text(name, item, like_item, is_strict=is_strict) for item in items if item]
     if not isinstance(like, bool | int | float | str):
         try:
             return ast.literal_eval(text)
@@ -138,7 +146,10 @@ def check(notebook: str, values: Mapping[str, Any]) -> Checked:
     if "optimum" in declared:
         _apply_optima(values["optimum"], next(iter(checked.problems.values()), []))
     if "heuristic" in declared:
-        checked.heuristic, checked.heuristic_name = _heuristic(values, checked, is_ours=bool(reference))
+        checked.heuristic, checked.heuristic_name = _heuristic(values, checked, is_ours=True)
+    elif not reference and isinstance(values.get("heuristic"), str):
+        with suppress(DynadaptError):  # the reader's own cells may give this text another meaning
+            checked.heuristic, checked.heuristic_name = _heuristic(values, checked, is_ours=False)
     used = {name: found or _examples(declared[name]) for name, found in checked.problems.items()}
     for name, limit in declared.items():
         limits.check_bounds(name, limit, {**values, **used})

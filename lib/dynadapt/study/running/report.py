@@ -7,15 +7,27 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 
-from dynadapt.resources import ROOT
+from dynadapt.resources import IS_INSTALLED
 from dynadapt.study.running import article, library_code, pages, scorecard, typesetting
+from dynadapt.study.running.parts import FORMAT_VERSION
 
-FORMAT_VERSION = 2
 _PACKAGES = ("dynadapt", "joblib", "matplotlib", "numba", "numpy", "pandas", "papermill", "pyvrp", "scipy")
-_NOT_IN_MANIFEST = ("format_version", "claims", "page", "page_keys", "main", "abstract", "conclusion", "figures")
+_NOT_IN_MANIFEST = (
+    "format_version",
+    "notebook",
+    "cells",
+    "claims",
+    "page",
+    "page_keys",
+    "main",
+    "abstract",
+    "conclusion",
+    "figures",
+)
 
 
 def environment() -> dict[str, Any]:
@@ -48,10 +60,22 @@ def files(parts: dict[str, dict[str, Any]], is_reference: bool) -> dict[str, str
     }
     data = {"manifest.json": json_text(manifest)}
     texts = {f"experiments/{name}.md": pages.experiment(name, part) for name, part in parts.items()}
-    texts["README.md"] = article.text(parts)
+    texts["README.md"] = _front_page(parts)
     if rows:
         texts["scorecard.md"] = scorecard.page(rows)
         data["tables/claims.csv"] = typesetting.csv_text(pd.DataFrame(rows).drop(columns="clocked", errors="ignore"))
     present = {*data, *texts, *(path for part in parts.values() for path in part["files"])}
-    has_manual = is_reference and (ROOT / "docs").is_dir()
+    has_manual = is_reference and not IS_INSTALLED
     return data | {path: pages.relinked(text, path, present, has_manual) for path, text in texts.items()}
+
+
+def _front_page(parts: dict[str, dict[str, Any]]) -> str:
+    """The article speaks of our notebooks. Each of the reader's own gets a section after it."""
+    ours = {name: part for name, part in parts.items() if not part.get("own")}
+    blocks = [article.text(ours).rstrip() if ours else "# Results"]
+    for name, part in parts.items():
+        if name not in ours:
+            shown = [part["page"][place] for place in part["main"]] or part["page"]
+            source = f"[The experiment's page](experiments/{quote(name)}.md) has all its results, and what made them."
+            blocks += [f"## {part['title']}", part.get("conclusion", ""), *shown, source]
+    return "\n\n".join(filter(None, blocks)) + "\n"

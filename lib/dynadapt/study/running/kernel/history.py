@@ -1,0 +1,291 @@
+"""Which run of which cell made each variable, and from which other variables.
+
+IPython tells us before and after each cell. The cells that ran before the first `Experiment` are read from its history.
+"""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from pathlib import Path, PurePath
+from typing import Any
+
+import numpy as np
+from IPython import get_ipython
+
+from dynadapt.study.running.fingerprints import is_readers
+from dynadapt.study.running.kernel.cell_code import CellCode, analyse
+
+IMPORTED = "imported"  # the start of the token of an installed module, class or function
+
+
+class MakesResults:
+    """The base of `Experiment`, by which the history knows one among the variables."""
+
+    notebook: str
+    serial: int  # each `Experiment` has its own
+
+
+@dataclass(eq=False)
+class Cell:
+    """One cell of the notebook, through all its edits."""
+
+    place: int  # among the cells, in the order of their first runs
+    runs: list["CellRun"] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class CellRun:
+    code: CellCode
+    cell_id: str | None  # JupyterLab sends one. papermill and `jupyter execute` do not
+    number: int
+    cell: Cell
+    reads: dict[str, "Variable"] = field(default_factory=dict)
+    makes: dict[str, "Variable"] = field(default_factory=dict)
+    results: dict[str, str] = field(default_factory=dict)  # what it stored, with a hash of each set's rows
+    experiments: set[int] = field(default_factory=set)  # the serials of those that it made or used
+    has_paragraphs: bool = False
+    has_failed: bool = False
+    overwritten: str = ""  # the name of its set of runs, if another cell has since stored other runs under it
+
+    @property
+    def latest(self) -> "CellRun":
+        return self.cell.runs[-1]
+
+
+@dataclass(eq=False)
+class Variable:
+    """One value that a name has had."""
+
+    name: str
+    run: CellRun
+    inputs: list["Variable"]
+    token: str | None  # the value itself as text, if it is plain or imported
+    signature: str  # equal if the same code made it from the same inputs
+    experiments: set[tuple[str, int]]  # the name and serial of each `Experiment` that its statements used
+    reads_when_called: tuple[str, ...]
+    is_replaced: bool = False  # a cell that read it has been run again with another cell's variable of this name
+
+
+@dataclass
+class _Flow:
+    """How a name gets its value within one cell."""
+
+    statements: set[int] = field(default_factory=set)
+    inputs: set[str] = field(default_factory=set)  # from earlier cells
+    through: set[str] = field(default_factory=set)  # every name on the way
+    reads_when_called: tuple[str, ...] = ()
+
+
+def token_of(value: object) -> str | None:
+    if is_plain(value):
+        return repr(value)
+    if inspect.ismodule(value) or inspect.isclass(value) or inspect.isroutine(value):
+        home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None) or "builtins"
+        return None if is_readers(home) else f"{IMPORTED} {id(value)}"
+    return None
+
+
+def is_plain(value: object, depth: int = 0) -> bool:
+    """Whether it could be a parameter: a number, a text, a path, or a small collection of such."""
+    if isinstance(value, bool | int | float | str | PurePath | range | np.number | np.bool_ | None):
+        return True
+    if isinstance(value, np.ndarray):
+        return value.size <= 1000 and value.dtype.kind in "biufU"
+    if depth < 4 and type(value) in (list, tuple, set, frozenset, dict) and len(value) <= 1000:  # type: ignore[arg-type]
+        parts: Any = [*value, *value.values()] if isinstance(value, dict) else value
+        return all(is_plain(part, depth + 1) for part in parts)
+    return False
+
+
+class History:
+    def __init__(self, shell: Any) -> None:
+        self.shell = shell
+        self.namespace: dict[str, Any] = shell.user_ns
+        self.runs: list[CellRun] = []
+        self.variables: dict[str, Variable] = {}
+        self.current: CellRun | None = None
+        self.parameters: list[str] | None = None  # those of the last Experiment
+        self.has_gone_back = False  # a cell that stores results has been run a second time
+        self._flows: dict[str, _Flow] = {}
+        self._before: dict[str, Any] = {}
+        self._depth = 0  # a command such as %%capture runs a cell inside a cell
+        self._catch_up()
+        shell.events.register("pre_run_cell", self._before_a_cell)
+        shell.events.register("post_run_cell", self._after_a_cell)
+
+    @property
+    def is_interactive(self) -> bool:
+        """False under papermill and `jupyter execute`, which run each cell once, from the top."""
+        return self.has_gone_back or bool(self._request().get("content", {}).get("allow_stdin", True))
+
+    def notebook_file(self) -> Path | None:
+        """The notebook that this kernel was started for, if the front end has said so."""
+        named = self.namespace.get("__vsc_ipynb_file__") or os.environ.get("JPY_SESSION_NAME") or ""
+        places = (Path(named), Path(Path(named).name))
+        return next((path.resolve() for path in places if path.suffix == ".ipynb" and path.is_file()), None)
+
+    def note_result(self, key: str, content: str = "") -> None:
+        """The current cell stores a result. If another cell stored one of that name, this may be its edited form."""
+        run = self.current
+        if run is None:
+            return
+        for other in [other for other in self.runs if key in other.results and other.cell is not run.cell]:
+            if not (run.cell_id and other.cell_id) and len(run.cell.runs) == 1 and _are_alike(run, other):
+                self.has_gone_back = True
+                self._join(run, other.cell)
+            elif content and other.results[key] not in ("", content) and other.experiments & run.experiments:
+                other.overwritten = key
+        run.results[key] = content
+
+    def _request(self) -> Mapping[str, Any]:
+        return getattr(self.shell, "parent_header", None) or {}
+
+    def _catch_up(self) -> None:
+        *earlier, current = self.shell.history_manager.input_hist_raw
+        request = self._request()
+        running = request.get("content", {}).get("code", current)
+        if running.strip() != current.strip():  # this cell is kept out of the history
+            earlier.append(current)
+        for source in filter(None, earlier):
+            self._begin(source, None, is_new=True)
+            self._end(has_failed=False, before={})
+        self._begin(running, request.get("metadata", {}).get("cellId"), is_new=True)
+        self._depth = 1
+        self._before = {name: self.namespace[name] for name in self.namespace if name not in self._flows}
+
+    def _before_a_cell(self, info: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            cell_id = getattr(info, "cell_id", None) or self._request().get("metadata", {}).get("cellId")
+            self._begin(info.raw_cell or "", cell_id)
+            self._before = dict(self.namespace)
+
+    def _after_a_cell(self, result: Any) -> None:
+        self._depth = max(0, self._depth - 1)
+        if self._depth == 0 and self.current:
+            self._end(has_failed=not (result and result.success), before=self._before)
+            self._before = {}
+
+    def _begin(self, source: str, cell_id: str | None, is_new: bool = False) -> None:
+        run = CellRun(analyse(source), cell_id, len(self.runs), Cell(len(self.runs)))
+        run.cell.runs.append(run)
+        self._flows, inputs = self._follow(run.code)
+        run.reads = {name: self.variables[name] for name in inputs if name in self.variables}
+        run.experiments = {serial for _, serial in self._experiments_among(inputs)}
+        earlier = None if is_new else self._earlier_run_of(run)
+        self.runs.append(run)
+        self.current = run
+        if earlier:
+            self.has_gone_back |= bool(earlier.results)
+            self._join(run, earlier.cell)
+
+    def _earlier_run_of(self, run: CellRun) -> CellRun | None:
+        for other in reversed(self.runs):
+            if run.cell_id and other.cell_id:
+                if run.cell_id == other.cell_id:
+                    return other
+            elif run.code.digest == other.code.digest and (
+                self.is_interactive or other.results or other.has_paragraphs
+            ):
+                return other
+        return None
+
+    def _join(self, run: CellRun, cell: Cell) -> None:
+        earlier = cell.runs[-1]
+        run.cell = cell
+        cell.runs.append(run)
+        if not (run.code.assigns or run.experiments):  # it only looks at something
+            return
+        for name, old in earlier.reads.items():
+            new = run.reads.get(name, old)
+            if new.run.cell is not old.run.cell and not is_equal(old, new) and old not in ancestors([new]):
+                old.is_replaced = True
+
+    def _follow(self, code: CellCode) -> tuple[dict[str, _Flow], list[str]]:
+        """For each name that the cell assigns, where its value comes from; and all that it takes from other cells."""
+        flows: dict[str, _Flow] = {}
+        inputs: dict[str, None] = {}
+        for place, statement in enumerate(code.statements):
+            flow = _Flow({place}, reads_when_called=statement.reads_when_called)
+            waiting = list(statement.reads)
+            while waiting:
+                name = waiting.pop(0)
+                if name in flow.through:
+                    continue
+                flow.through.add(name)
+                source = flows.get(name) or self.variables.get(name)
+                waiting += source.reads_when_called if source else ()
+                if name not in flows:
+                    flow.inputs.add(name)
+                    inputs[name] = None
+            for name in flow.through & flows.keys():
+                flow.statements |= flows[name].statements
+                flow.inputs |= flows[name].inputs
+                flow.through = flow.through | flows[name].through
+            flows |= dict.fromkeys((*statement.assigns, *statement.changes), flow)
+        return flows, list(inputs)
+
+    def _end(self, has_failed: bool, before: Mapping[str, Any]) -> None:
+        run, self.current = self.current, None
+        assert run is not None
+        run.has_failed = has_failed
+        changed_in_place = {name for statement in run.code.statements for name in statement.changes}
+        # We cannot see which statement assigned any other name, as after `from mine import *` or `%run`.
+        whole_cell = _Flow(set(range(len(run.code.statements))), set(run.reads), set(run.reads))
+        for name, value in list(self.namespace.items()):
+            is_new = name not in before or before[name] is not value
+            if name.startswith("_") or (name not in self._flows and not (before and is_new)):
+                continue
+            token = token_of(value)
+            # An assignment that did not run leaves the earlier variable, and one of an equal number does not show.
+            if is_new or name in changed_in_place or (token and not has_failed):
+                variable = self._variable(name, token, run, self._flows.get(name, whole_cell))
+                run.makes[name] = self.variables[name] = variable
+
+    def _variable(self, name: str, token: str | None, run: CellRun, flow: _Flow) -> Variable:
+        inputs = [run.reads[source] for source in sorted(flow.inputs) if source in run.reads]
+        experiments = self._experiments_among([name, *flow.through])
+        parts: list[object] = [run.code.statements[place].digest for place in sorted(flow.statements)]
+        parts += [source.token or source.signature for source in inputs]
+        parts += [sorted(experiments), sorted(run.results.items()) if experiments else None]
+        signature = hashlib.sha256(repr(parts).encode()).hexdigest()
+        return Variable(name, run, inputs, token, signature, experiments, flow.reads_when_called)
+
+    def _experiments_among(self, names: Iterable[str]) -> set[tuple[str, int]]:
+        values = [self.namespace.get(name) for name in names]
+        return {(value.notebook, value.serial) for value in values if isinstance(value, MakesResults)}
+
+
+def is_equal(old: Variable, new: Variable) -> bool:
+    return old.token == new.token if old.token or new.token else old.signature == new.signature
+
+
+def ancestors(variables: Iterable[Variable], stop_at: Iterable[str] = ()) -> Iterator[Variable]:
+    """These variables and all that they were made from, but for those with the names in `stop_at`."""
+    waiting = list(variables)
+    seen: set[Variable] = set()
+    stop_at = set(stop_at)
+    while waiting:
+        variable = waiting.pop()
+        if variable not in seen and variable.name not in stop_at:
+            seen.add(variable)
+            waiting += variable.inputs
+            yield variable
+
+
+def _are_alike(one: CellRun, other: CellRun) -> bool:
+    return SequenceMatcher(None, one.code.source, other.code.source, autojunk=False).ratio() > 0.5
+
+
+def history_for(values: Mapping[str, Any]) -> History | None:
+    """None unless `values` are the variables of a running notebook."""
+    shell: Any = get_ipython()
+    if shell is None or values is not shell.user_ns:
+        return None
+    known = getattr(shell, "dynadapt_history", None)
+    if known is None or known.namespace is not values:
+        shell.dynadapt_history = History(shell)
+    return shell.dynadapt_history
