@@ -257,7 +257,11 @@ def parameter_names(values: Mapping[str, Any], history: History | None, earlier:
             return name in above
         if maker.latest is not maker and name not in maker.latest.code.assigns:  # its line has been deleted
             return False
-        return name in earlier or maker in setters or maker.number >= start
+        if name in earlier or maker in setters:
+            return True
+        # The cell may stand below the Experiment, and only have been run out of turn.
+        same_cell = maker.cell.runs if maker.cell_id else before
+        return maker.number >= start and not any(name in run.makes for run in same_cell if run.number < start)
 
     return list(filter(is_parameter, plain))
 

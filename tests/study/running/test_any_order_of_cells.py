@@ -1,0 +1,104 @@
+"""After any order of edits and cell runs, what is stored equals a clean run, or the notebook has refused."""
+
+import random
+import shutil
+
+import pytest
+from lab import Lab, part_in, stored_in
+
+pytestmark = pytest.mark.slow
+
+# Each cell in each of its forms.
+FORMS = {
+    "parameters": [
+        f'instances, seed, jobs, out = ["eil51"], {seed}, 1, "out"\nnoise = {noise}\nruns = 2'
+        for seed, noise in ((1, 0.1), (2, 0.1), (1, 0.5))
+    ],
+    "setup": ['import dynadapt as da\nexperiment = da.Experiment("mine", globals())'],
+    "helper": [f"def scaled(x):\n    return {factor} * x" for factor in (1, 2)],
+    "trial": [
+        f"def trial(problem, rng, k):\n    return {{'value': scaled(k) + noise * rng.{draw}()}}"
+        for draw in ("random", "normal")
+    ],
+    "sizes": ["sizes = [1, 2]", "sizes = [1, 3]"],
+    "runs": [f"rows = experiment.repeat('rows', trial, runs{more}, k=da.Each(sizes))" for more in ("", " + 1")],
+    "summary": [f"summary = rows.groupby('k')['value'].{how}()" for how in ("mean", "max")],
+    "table": [
+        f"caption = 'With noise {{noise}}{mark}'.format(noise=noise)\nexperiment.table('summary', summary, caption)"
+        for mark in ".!"
+    ],
+    "other": ["caption = 'Sizes'\nexperiment.say(f'{caption}: {sizes}, scaled to {scaled(1)}.')"],
+    "answer": ["experiment.conclude(most=summary.max(), rows=len(rows))\nexperiment.finish()"],
+}
+
+
+def results(folder):
+    part = part_in(folder, "mine")
+    kept = {key: part[key] for key in ("parameters", "figures", "files")}
+    return kept, sorted(part["page"]), {name: text for name, text in stored_in(folder).items() if name.endswith("csv")}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_what_is_stored_equals_a_clean_run_of_the_cells_as_they_last_ran(seed, tmp_path, monkeypatch):
+    rng = random.Random(seed)
+    names = list(FORMS)
+    (tmp_path / "clean").mkdir()
+    monkeypatch.chdir(tmp_path / "clean")
+    stored = refused = 0
+    with Lab(tmp_path) as lab:
+        lab.cells = {name: forms[0] for name, forms in FORMS.items()}
+        lab.ok()
+        for _ in range(45):
+            edited = rng.choice(names)
+            lab.cells[edited] = rng.choice(FORMS[edited])
+            below = names[names.index(edited) + 1 : -1]
+            others = rng.choice([below, rng.sample(names, 3), [name for name in below if rng.random() < 0.8]])
+            for name in (edited, *others):
+                lab.run(name)
+            shutil.rmtree(tmp_path / "out" / "copies", ignore_errors=True)
+            before = stored_in(tmp_path / "out")
+            reply = lab.run("answer")
+            if reply.error or "kept apart" in reply.shown:
+                refused += 1
+                assert "Run th" in reply.error or "kept apart" in reply.shown
+                assert stored_in(tmp_path / "out") == before
+                if rng.random() < 0.6:
+                    continue
+                lab.ok()  # Run All always mends it
+            stored += 1
+            shutil.rmtree("out", ignore_errors=True)
+            exec("\n".join(lab.cells.values()), {"__name__": "__main__"})
+            assert results(tmp_path / "out") == results(tmp_path / "clean" / "out")
+    assert stored >= 10
+    assert refused >= 10
+
+
+LINEAR = [
+    "import dynadapt as da\ninstances, seed, out = ['eil51'], 1, 'first'\nfound = []\nk = 1",
+    "def trial(problem, rng, size):\n    return {'value': size}\nexperiment = da.Experiment('mine', globals())",
+    "size = 1",
+    "rows = experiment.repeat('a', trial, 1, size=size)\nfound.append(rows)",
+    "experiment.table('a', rows, 'A.')",
+    "rows.head()",
+    "size = 2",
+    "%%time\nrows = experiment.repeat('b', trial, 1, size=size)\nrows = rows[rows['value'] > 0]",
+    "rows.head()",
+    "experiment.table('b', rows, 'B.')\nexperiment.finish()",
+    "k, out = 2, 'second'\nexperiment = da.Experiment('mine', globals())\n"
+    "experiment.repeat('a', trial, 1, size=k)\nexperiment.finish()",
+    "assert da.read_runs('a', 'first', 'second')['k'].tolist() == [1, 2]",
+]
+
+
+@pytest.mark.parametrize(("ids", "is_batch"), [(True, False), (False, True)], ids=["JupyterLab", "papermill"])
+def test_run_all_is_never_refused_although_names_are_used_twice(ids, is_batch, tmp_path):
+    with Lab(tmp_path, ids=ids, is_batch=is_batch) as lab:
+        lab.cells = {str(place): source for place, source in enumerate(LINEAR)}
+        for _ in range(2 if ids else 1):
+            lab.ok()
+            part = part_in(tmp_path / "first", "mine")
+            assert part["parameters"] == {"instances": ["eil51"], "seed": 1, "found": [], "k": 1}
+            assert [name for name in part["files"] if name.startswith("tables")][::2] == [
+                "tables/a.csv",
+                "tables/b.csv",
+            ]
