@@ -4,7 +4,7 @@ name: dynadapt
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.15
+  - python=3.12 # Binder reads only this form. Any version from 3.11 to 3.14 will do
   - jupyterlab>=4.2
   - matplotlib>=3.9
   - numba>=0.61

@@ -4,7 +4,7 @@
 
 Both versions run here and now, one after the other, with this Python. Each is compiled first by a quick run, and then
 timed into an empty folder, so no saved run helps it. Only the notebooks of the earlier commit count. Keep the machine
-quiet: on two cores `paper` takes about 7 minutes, and `reproduce` about 50.
+quiet: on two cores `paper` takes about 5 minutes, and `reproduce` about 40.
 """
 
 import argparse
@@ -22,7 +22,7 @@ import pandas as pd
 from dynadapt.resources import ROOT
 from dynadapt.study.running import report, typesetting
 
-BASE = "9140588"
+BASE = "60128a2"  # release 0.3.0
 
 
 def unpack(commit: str, folder: Path) -> Path:
@@ -35,6 +35,7 @@ def unpack(commit: str, folder: Path) -> Path:
 def seconds_to_reproduce(checkout: Path, out: Path, *arguments: str) -> float:
     variables = {name: value for name, value in os.environ.items() if not name.startswith("DYNADAPT_")}
     variables["PYTHONPATH"] = str(checkout / "lib")
+    variables["DYNADAPT_STORE"] = f"{out}-store"  # an empty one
     command = [sys.executable, "-m", "dynadapt", "reproduce", "--out", out, *arguments]
     began = time.perf_counter()
     subprocess.run(command, cwd=checkout, env=variables, stdout=sys.stderr, check=True)

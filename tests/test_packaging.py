@@ -38,7 +38,8 @@ def applying(lines, system, python):
 def test_the_conda_environment_names_the_suites_packages_with_the_projects_bounds():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
     named = {re.match(r"\w+", line)[0]: line for line in [*conda, *pip["pip"]] if line[0] != "-" and line != "pip"}
-    assert named.pop("python") == f"python{PROJECT['requires-python']}"
+    python = re.fullmatch(r"python=(3\.\d+)", named.pop("python"))  # the only form that Binder reads
+    assert python[1] in SpecifierSet(PROJECT["requires-python"])
     assert set(named) == SUITE
     extras = re.search(r"--editable \.\[(.*)\]", pip["pip"][-1])[1].split(",")
     installed = PROJECT["dependencies"] + [line for extra in extras for line in PROJECT["optional-dependencies"][extra]]

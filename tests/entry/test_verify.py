@@ -10,7 +10,7 @@ from places import STORED
 import dynadapt as da
 from dynadapt.entry.cli import main
 from dynadapt.resources import ROOT
-from dynadapt.study.running import parameters
+from dynadapt.study.running import conclusions, parameters
 
 
 @pytest.fixture
@@ -43,7 +43,8 @@ def test_the_stored_run_is_the_reference_and_used_the_reference_parameters(capsy
     assert "tables/table_7_3.csv" in lists["Identical"] and "tables/table_7_4.csv" in lists["Depends on the clock"]
     stored = json.loads((ROOT / "results" / "manifest.json").read_text("utf-8"))["notebooks"]
     assert {name: part["parameters"] for name, part in stored.items()} == {
-        name: parameters.preset(name) for name in parameters.notebook_names()
+        name: {key: conclusions.stored(value) for key, value in parameters.preset(name).items()}
+        for name in parameters.notebook_names()
     }
 
 

@@ -106,7 +106,7 @@ class Experiment(MakesResults):
         self.heuristic_name = found.checked.heuristic_name
         self.has_default_heuristic = found.values.get("heuristic", "ga") == "ga"
 
-        self._watch = Watch(self, values, found.values.keys() - found.lacking.keys(), history)
+        self._watch = Watch(self, values, [name for name in found.values if name not in found.lacking], history)
         self._contents = Contents(self._watch)
         source = history.notebook_file() if history else Path(values["__file__"]) if "__file__" in values else None
         self._outcome = Outcome(notebook, found, self._contents, self._watch, record.Reference(notebook), source)
@@ -244,7 +244,7 @@ class Experiment(MakesResults):
         Returns
         -------
         pandas.DataFrame
-            A row for each check. Its `violation` is the period after which a shorter remainder was first found.
+            A row for each check. `period` is that of its first violation, or 0 if the check found none.
 
         Examples
         --------

@@ -38,6 +38,8 @@ def test_in_02_no_order_of_cells_stores_old_runs_under_new_parameters(lab, tmp_p
         assert lab.run(answer).error
         lab.cells[first] = earlier
 
+    lab.ok()
+    before = stored_in(out)
     lab.set(T=8)  # only the setup, the figure and the answer
     assert "for an earlier Experiment. Run that cell again" in lab.run(first, setup, figure).error
     assert "for an earlier Experiment" in lab.run(answer).error
@@ -54,7 +56,7 @@ def test_in_02_no_order_of_cells_stores_old_runs_under_new_parameters(lab, tmp_p
     lab.edit("time.sleep(9)", "")
     lab.ok(adapted, *lab.below("adapted = experiment.checks("))
     assert part_in(out, "02_consistency")["parameters"]["T"] == 8
-    assert "T=8" not in str(before) and stored_in(out).keys() == before.keys()
+    assert stored_in(out).keys() == before.keys()
 
 
 def test_a_skipped_cell_is_named_and_deletes_nothing(lab, tmp_path):
@@ -63,7 +65,7 @@ def test_a_skipped_cell_is_named_and_deletes_nothing(lab, tmp_path):
     before = stored_in(tmp_path / "out")
     error = lab.run(*(name for name in lab.cells if name != lab.find('"fig_7_1"'))).error
     assert "has not run since the Experiment was made" in error
-    assert "kept apart" in lab.execute("experiment.finish(partial=True)").shown or lab.ids
+    assert "kept apart" in lab.ok(lab.edit(".finish()", ".finish(partial=True)"))
     assert stored_in(tmp_path / "out") == before
 
 
@@ -129,7 +131,7 @@ def test_a_changed_copy_is_recorded_as_such_and_never_replaces_its_original(tmp_
         assert "population" in part["changed"]
         assert "population=8" in part["runs"]["checks_ga"]["settings"]["heuristic"]
         assert "population=8" in part["heuristics"]["method"]
-        assert "does not replicate" not in (copy / "scorecard.md").read_text()
+        assert "does not replicate" not in [claim["verdict"] for claim in part["claims"]]
         lab.set(out=str(ROOT / "results"))
         assert "holds the reference run" in lab.run().error
     assert stored_in(out) == before

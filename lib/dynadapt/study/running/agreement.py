@@ -84,7 +84,8 @@ def record(path: Path) -> None:
 
 
 def _parts(path: Path) -> dict[str, dict[str, Any]]:
-    if not (stored := parts.parts_in(path)):
+    missing = [name for name, fault in parts.survey(path)[1].items() if fault == parts.MISSING]  # reported as not run
+    if not (stored := parts.parts_in(path, replaced=missing)):
         raise InputError(f"{path} is not a folder of results: it has no parts/*.json. `make paper` makes one")
     return stored
 

@@ -11,6 +11,7 @@ from dynadapt.resources import listed
 from dynadapt.study.running.parameters import notebook_names
 
 FORMAT_VERSION = 3
+MISSING = "is missing"
 
 # What every release has stored, and what later ones have added.
 _REQUIRED = {"format_version": int, "title": str, "parameters": dict, "changed": list, "comparable": bool}
@@ -48,7 +49,7 @@ def survey(folder: Path) -> tuple[dict[str, dict[str, Any]], dict[str, str]]:
     expected = manifest_in(folder).get("notebooks", {}).keys()
     known = {*expected, *notebook_names()}
     parts = {}
-    faults = dict.fromkeys(expected, "is missing")
+    faults = dict.fromkeys(expected, MISSING)
     for path in listed(folder, "parts/*.json"):
         try:
             part = _checked(json.loads(path.read_bytes()))
