@@ -21,7 +21,7 @@ from dynadapt.study.running import destinations
 
 STOPS = "name,x,y\n" + "".join(f"s{k},{k * k % 17},{k * k * k % 13}\n" for k in range(9))
 CELLS = [
-    'instances, seed, jobs, out = ["stops.csv"], 1, -1, None\nnoise = 0  # any other parameter is recorded\nn, N = 1, 2',
+    'instances, seed, jobs, out = ["stops.csv"], 1, -1, None\nnoise = 0  # it is recorded too\nn, N = 1, 2',
     'import dynadapt as da\nimport shaking\nexperiment = da.Experiment("any_name", globals())',
     "def trial(problem, rng, k):\n    return {'value': shaking.shake(rng) * noise + k + len(experiment.problems)}",
     "rows = experiment.repeat('mine', trial, N, k=da.Each([1, 2]))\n"
@@ -100,7 +100,9 @@ def test_its_bad_values_are_refused_before_any_work(arguments, cause, tmp_path, 
 def test_a_script_needs_no_other_file_and_other_settings_never_share_its_default_folder(tmp_path):
     write_notebook(tmp_path / "unused.ipynb")
     for noise in (0.1, 0.2, 0.1, 0.2):
-        (tmp_path / "script.py").write_text("\n".join(CELLS).replace("noise = 0", f"noise = {noise}").replace("-1", "1"))
+        (tmp_path / "script.py").write_text(
+            "\n".join(CELLS).replace("noise = 0", f"noise = {noise}").replace("-1", "1")
+        )
         subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True, capture_output=True)
     folders = sorted((tmp_path / "my-results").iterdir())
     assert [part_in(folder, "any_name")["parameters"]["noise"] for folder in folders] == [0.1, 0.2]

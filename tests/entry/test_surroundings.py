@@ -30,15 +30,29 @@ def refusal(capsys, *arguments):
 @pytest.mark.parametrize(("notebook", "name"), EVERY_PARAMETER)
 def test_every_parameter_has_bad_values_that_are_refused_before_any_work(notebook, name, tmp_path, capsys):
     like = parameters.preset(notebook)[name]
-    for text in ["nowhere/nothing.txt", *["-1", "nan"] * isinstance(like[0] if like and type(like) is list else like, int | float)]:
+    for text in [
+        "nowhere/nothing.txt",
+        *["-1", "nan"] * isinstance(like[0] if like and type(like) is list else like, int | float),
+    ]:
         assert name in refusal(capsys, "--only", notebook, f"{name}={text}", "--out", tmp_path / "out")
     assert not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize(
     "setting",
-    "populations=1 route_file=route.txt route_file=nowhere/route.csv wait_shares=1.5 paper_instances=kroA100 "
-    "assembly_population=1 held_out= late_percents=150 tiny_stops=11 tiny_stops=1 T=46".split(),
+    [
+        "populations=1",
+        "route_file=route.txt",
+        "route_file=nowhere/route.csv",
+        "wait_shares=1.5",
+        "paper_instances=kroA100",
+        "assembly_population=1",
+        "held_out=",
+        "late_percents=150",
+        "tiny_stops=11",
+        "tiny_stops=1",
+        "T=46",
+    ],
 )
 def test_values_beyond_a_declared_limit_are_refused_before_any_work(setting, tmp_path, capsys):
     name = setting.partition("=")[0]
@@ -54,7 +68,9 @@ def test_startup_files_and_scripts_in_the_folder_do_not_run_but_the_users_heuris
         path.write_text("import os\nos.chdir('/')\nT = 'mine'")
     for name in ("signal", "random", "pandas", "queue"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('a script of the user')")
-    (tmp_path / "mine.py").write_text("def shuffled(problem, rng):\n    return [0, *rng.permutation(problem.n - 1) + 1]")
+    (tmp_path / "mine.py").write_text(
+        "def shuffled(problem, rng):\n    return [0, *rng.permutation(problem.n - 1) + 1]"
+    )
     (tmp_path / "round.csv").write_text("x,y\n" + "".join(f"{k * k % 17},{k**3 % 13}\n" for k in range(9)))
     variables = {**os.environ, "IPYTHONDIR": str(tmp_path / "ipython"), "PYTHONSTARTUP": str(tmp_path / "start.py")}
     settings = ["instances=round.csv", "heuristic=mine:shuffled", "--jobs", 2, "--out", "out"]
@@ -116,7 +132,10 @@ def test_a_damaged_part_is_named_before_any_work_or_replaced_by_its_own_notebook
 def test_stray_copies_of_a_part_are_no_notebooks(folder):
     add("mine", folder)
     for name in ("02_consistency copy", "02_consistency_old", "mine (1)", "._mine"):
-        shutil.copy(folder / "parts" / ("mine.json" if "mine" in name else "02_consistency.json"), folder / "parts" / f"{name}.json")
+        shutil.copy(
+            folder / "parts" / ("mine.json" if "mine" in name else "02_consistency.json"),
+            folder / "parts" / f"{name}.json",
+        )
     (folder / "parts" / "notes.json").write_bytes(b"\xb0")
     assert list(parts.parts_in(folder)) == ["02_consistency", "mine"]
 

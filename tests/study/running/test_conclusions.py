@@ -13,7 +13,8 @@ from dynadapt.estimates import Estimate
 from dynadapt.resources import ROOT
 from dynadapt.study import claims
 from dynadapt.study.experiment import Experiment
-from dynadapt.study.running import article, conclusions, folder, parameters
+from dynadapt.study.running import article, conclusions, parameters
+from dynadapt.study.running.parts import parts_in
 
 WRITTEN = {
     "03_lengths": "<!-- rests on: beats = holds; is_large = true -->\nIt wins by {gain:.0f}% at T={T}.\n",

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 from dynadapt.errors import InputError
 from dynadapt.study.running import parameters
 from dynadapt.study.running.kernel import watch
-from dynadapt.study.running.kernel.history import History
+from dynadapt.study.running.kernel.history import History, is_plain
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ def read(
     values = {**given, **converted, **lacking}
     checked = parameters.check(notebook, values)
     values = {name: values[name] for name in (*reference, *values) if name != "jobs"}
+    values = {name: deepcopy(value) if is_plain(value) else value for name, value in values.items()}  # as they are now
     added = [name for name in values if reference and name not in reference]
     changed = parameters.changed(notebook, values)
     limits = parameters.limits_of(notebook, values)
