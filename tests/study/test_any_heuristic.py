@@ -13,6 +13,8 @@ from dynadapt.errors import DynadaptError, InputError
 from dynadapt.resources import NOTEBOOKS
 from dynadapt.study.running import parameters
 
+pytestmark = pytest.mark.slow
+
 OURS = [*parameters.PAPER, "08_sweeps"]
 ENOUGH = {"runs": 10, "launches": 10, "N": 10, "T": 3, "M": 1}
 
@@ -66,7 +68,7 @@ def texts(out, *patterns):
 def test_a_deterministic_heuristic_ties_with_itself_and_gains_nothing(study):
     out = study(OURS, heuristic=nearest, **ENOUGH)
     report = texts(out, "README.md")
-    assert report.startswith("# A study of nearest\n")
+    assert report.startswith("# A study of nearest\n") and report.count("# A study of") == 1
     assert "above the chance level, but ties may be the reason" in report and "Ties made up 100.0%" in report
     assert "There is no gain, before departure or after it" in report
     assert "no clear difference between adaptation and restarts" in report

@@ -77,7 +77,9 @@ def text(parts: Mapping[str, Part]) -> str:
 
 
 def _report(study: Mapping[str, Part]) -> list[str]:
-    name = typesetting.escape(next(iter(study.values()))["heuristic_name"])
+    first = next(iter(study.values()))
+    name = typesetting.escape(first["heuristic_name"])
+    given = typesetting.escape(str(first["parameters"].get("heuristic", first["heuristic_name"])))
     blocks = [
         f"# A study of {name}",
         "Is this heuristic time consistent, and would it pay to plan again on the way? "
@@ -88,7 +90,7 @@ def _report(study: Mapping[str, Part]) -> list[str]:
         blocks.append("> **These notebooks ran with different instances, T or N.** The table at the end lists them.")
     for question in _QUESTIONS:
         blocks += [f"## {question.heading}", *_answer(question, study)]
-    blocks += ["## What was run", typesetting.markdown(settings, links="notebook")]
+    blocks += ["## What was run", f"The heuristic was {given}.", typesetting.markdown(settings, links="notebook")]
     verdicts = "The [scorecard](scorecard.md) has every verdict. " if any(p["claims"] for p in study.values()) else ""
     return [*blocks, f"{verdicts}[manifest.json](manifest.json) records all parameters, versions and hardware."]
 
