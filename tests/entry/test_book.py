@@ -16,6 +16,7 @@ from dynadapt.entry import book
 from dynadapt.errors import DynadaptError
 from dynadapt.resources import ROOT
 from dynadapt.study.running import folder, report
+from dynadapt.study.running.parts import parts_in
 
 pytestmark = [pytest.mark.browser, pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")]  # Sphinx's own
 
@@ -36,7 +37,7 @@ CUT_OFF_UNSEEN = """() => [...document.querySelectorAll("article table, article 
 
 def rewrite_pages(results):
     """The folder's article and pages, as today's code writes them from its parts."""
-    for name, text in report.files(folder.parts_in(results), is_reference=True).items():
+    for name, text in report.files(parts_in(results), is_reference=True).items():
         folder.write(results / name, text)
 
 

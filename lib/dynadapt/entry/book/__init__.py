@@ -12,6 +12,7 @@ from dynadapt import __version__
 from dynadapt.errors import DynadaptError, InputError
 from dynadapt.resources import ROOT
 from dynadapt.study.running import folder, parameters
+from dynadapt.study.running.parts import parts_in
 
 _STATIC = Path(__file__).with_name("static")
 _SETTINGS = {
@@ -88,7 +89,7 @@ def build(results: Path, site: Path) -> None:
 
 def _complete_notebooks(results: Path) -> list[str]:
     """The notebooks that have results in the folder. Raise `InputError` if a figure, table or set of runs is gone."""
-    parts = folder.parts_in(results)
+    parts = parts_in(results)
     missing = {name: owner for owner, part in parts.items() for name in part["files"] if not (results / name).is_file()}
     lost = {name: owner for name, owner in missing.items() if not name.endswith(".ipynb")}
     if lost:

@@ -11,7 +11,8 @@ from dynadapt.entry.book import api, contents
 from dynadapt.entry.book.links import Links
 from dynadapt.errors import InputError
 from dynadapt.resources import ROOT, listed
-from dynadapt.study.running import folder, typesetting
+from dynadapt.study.running import typesetting
+from dynadapt.study.running.parts import parts_in
 
 _RENAMED = {"results/README.md": "index.md", "README.md": "docs/overview.md", "lib/README.md": "docs/library.md"}
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -47,7 +48,7 @@ def gather(results: Path, source: Path) -> None:
 def _files(results: Path) -> dict[str, Path]:
     """By their paths in a checkout. Of the results, only what a run has made: a stray copy is no page."""
     made = ["README.md", "scorecard.md", "manifest.json", "tables/claims.csv"]
-    for notebook, part in folder.parts_in(results).items():
+    for notebook, part in parts_in(results).items():
         made += [f"experiments/{notebook}.md", *part["files"]]
     present = {path.relative_to(results).as_posix() for path in listed(results, "*") + listed(results, "*/*")}
     if "README.md" not in present:

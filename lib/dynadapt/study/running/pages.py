@@ -21,13 +21,6 @@ LINK = re.compile(r"(?P<image>!?)\[(?P<text>[^\]]*)\]\((?![a-z]+:|\))(?P<path>[^
 _FORMATS = {"csv": "CSV", "tex": "LaTeX", "png": "PNG", "pdf": "PDF"}
 
 
-def notice(changed: Mapping[str, Any]) -> str:
-    """What a reader must know of a run whose parameters were changed. Empty if it is comparable with the paper."""
-    if set(changed) <= {"seed", "printed"}:
-        return ""
-    return f"> **Not comparable with the paper.** Changed parameters: {listed(changed)}."
-
-
 def listed(values: Mapping[str, Any]) -> str:
     """Parameters as they are typed on the command line."""
     return typesetting.escape("; ".join(f"{name}={_typed(value)}" for name, value in values.items()))

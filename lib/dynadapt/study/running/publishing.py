@@ -94,7 +94,7 @@ class Publisher:
             has_own_folder = self._outcome.setup.is_own and STORED_IN not in self._values
             name = destinations.folder_name(self._outcome.notebook) if has_own_folder else "lab"
             path = folder.home_of(self._start) / "my-results" / name
-        return Destination(Folder(out if out and Path.cwd() == self._start else folder.relative(path)), not out)
+        return Destination(Folder(Path(out) if out and Path.cwd() == self._start else folder.relative(path)), not out)
 
     def _is_staged(self, target: Folder) -> bool:
         return bool(self._runners_stage) and target.path == Path(os.environ[folder.OUT_VARIABLE])
