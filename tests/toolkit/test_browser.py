@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -71,7 +72,7 @@ def page(notebook_url):
         browser.close()
 
 
-def test_the_pictures_follow_the_controls(page):
+def test_the_pictures_follow_the_controls(page, tmp_path):
     from playwright.sync_api import expect
 
     page.get_by_text("| Idle").wait_for()
@@ -79,7 +80,7 @@ def test_the_pictures_follow_the_controls(page):
     page.get_by_text("Run All Cells", exact=True).click()
     page.locator(".jp-OutputArea-output", has_text="Results are in").wait_for(state="attached")
     # JupyterLab has scrolled to the last cell, so go back to the controls as a reader would.
-    page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 600)")
+    page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 900)")
     picture, message = page.locator("img.widget-image").last, page.locator(".widget-html [role=status]")
     slider = page.locator(".widget-slider [role=slider]")
     seen = []
@@ -105,7 +106,8 @@ def test_the_pictures_follow_the_controls(page):
         page.keyboard.press("Tab")
 
     expect_a_new_picture()
-    slider.press("ArrowRight")
+    expect(message).to_contain_text("The plan changed after")
+    slider.press("ArrowLeft")
     expect_a_new_picture()
     for label, choice in {"Instance": "st70", "Heuristic": "NearestNeighbour"}.items():
         page.get_by_label(label, exact=True).select_option(choice)
@@ -130,10 +132,28 @@ def test_the_pictures_follow_the_controls(page):
         expect(picture).to_be_visible()
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
+    (tmp_path / "stops.csv").write_text(
+        "name,lat,lon\n" + "".join(f"S{k},52.{k},10.{k * k}\n" for k in range(9)) + "X,0,0"
+    )
+    enter("or a file", "stops.csv")
+    enter("its options", 'depot="S3"')
+    expect(message).to_contain_text(re.compile("stops: length.*Note: stops.csv"))
+    enter("its options", "")
+    enter("or a file", "")
+
+    # These runs would take hours. The next choice must not wait for them.
+    enter("N", 10_000)
+    page.get_by_label("Instance", exact=True).select_option("pr1002")
+    page.wait_for_timeout(1500)
+    enter("N", 1)
+    page.get_by_label("Instance", exact=True).select_option("st70")
+    expect(message).to_contain_text("st70: length")
+
     page.get_by_label("Heuristic", exact=True).select_option("Exact")
     expect(message).to_contain_text("length 675. No period changed")
     enter("N", 10_000)
     expect(message).to_contain_text("Computing")
+    page.wait_for_timeout(1500)
     page.get_by_role("menuitem", name="Kernel", exact=True).click()
     page.get_by_text("Interrupt Kernel", exact=True).click()
     expect(message).to_contain_text("Interrupted")
@@ -145,4 +165,6 @@ def test_the_pictures_follow_the_controls(page):
     page.locator(".widget-play .fa-play").wait_for()  # it has stopped at the last period
     page.get_by_text("| Idle").wait_for()
     expect_a_new_picture()
+    page.locator(".widget-play button").first.click()  # and from there it begins again
+    expect(slider).to_have_attribute("aria-valuenow", re.compile(r"[0-2]\.0"))
     picture.scroll_into_view_if_needed()

@@ -9,7 +9,7 @@ import pytest
 from dynadapt.entry import book
 from dynadapt.entry.book import contents
 from dynadapt.errors import InputError
-from dynadapt.resources import NOTEBOOKS, ROOT
+from dynadapt.resources import NOTEBOOKS, ROOT, listed
 from dynadapt.study.running import pages, parameters
 
 
@@ -73,3 +73,19 @@ def test_the_book_names_a_missing_figure(tmp_path):
     (results / "figures" / "fig_7_1.png").unlink()
     with pytest.raises(InputError, match=r"lacks figures/fig_7_1\.png.*02_consistency"):
         book.build(results, tmp_path / "_book")
+
+
+def test_each_notebook_sends_its_reader_to_the_next_in_the_openings_order():
+    order = contents.reading_order()[1:]
+    for name, following in zip(order, [*order[1:], None], strict=True):
+        cells = json.loads((NOTEBOOKS / f"{name}.ipynb").read_bytes())["cells"]
+        paragraph = "".join(cells[-1]["source"]).partition("**Read next:**")[2].partition("\n\n")[0]
+        assert re.findall(r"\((\w+)\.ipynb\)", paragraph) == ([following] if following else []), name
+
+
+def test_every_link_to_the_glossary_leads_to_one_of_its_terms():
+    glossary = (ROOT / "docs" / "glossary.md").read_text("utf-8")
+    terms = {heading.lower().replace(" ", "-") for heading in re.findall(r"^#+ (.*)", glossary, re.MULTILINE)}
+    paths = [*listed(NOTEBOOKS, "*.ipynb"), *listed(NOTEBOOKS, "*/*.md"), *listed(ROOT / "docs", "*.md")]
+    used = {term for path in paths for term in re.findall(r"glossary\.md#([\w-]+)", path.read_text("utf-8"))}
+    assert len(used) > 10 and (used | set(re.findall(r"\]\(#(.*?)\)", glossary))) - terms == set()
