@@ -136,9 +136,9 @@ def test_the_pictures_follow_the_controls(page, tmp_path):
         "name,lat,lon\n" + "".join(f"S{k},52.{k},10.{k * k}\n" for k in range(9)) + "X,0,0"
     )
     enter("or a file", "stops.csv")
-    enter("its options", 'depot="S3"')
+    enter("File options", 'depot="S3"')
     expect(message).to_contain_text(re.compile("stops: length.*Note: stops.csv"))
-    enter("its options", "")
+    enter("File options", "")
     enter("or a file", "")
 
     # These runs would take hours. The next choice must not wait for them.

@@ -157,7 +157,7 @@ class Playground(widgets.VBox):
         text = partial(widgets.Text, continuous_update=False)
         self.instance = widgets.Dropdown(description="Instance", options=list(self._instances), value=self.problem.name)
         self.file = text(description="or a file", placeholder="a path, then Enter")
-        self.options = text(description="its options", placeholder=wording.EXAMPLE_OPTIONS, layout={"width": "400px"})
+        self.options = text(description="File options", placeholder=wording.EXAMPLE_OPTIONS, layout={"width": "400px"})
         self.heuristic = widgets.Dropdown(description="Heuristic", options=list(self._heuristics))
         self.first = widgets.Dropdown(description="First", options=[_SAME, *self._heuristics])
         self.T = widgets.IntText(T, description="T", layout=_NARROW)
