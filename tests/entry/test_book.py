@@ -220,7 +220,8 @@ def test_a_partial_folder_of_an_earlier_release_builds_and_a_warning_fails_the_b
 def test_a_readers_notebook_among_stray_files_builds(tmp_path):
     results = shutil.copytree(STORED / "results_0_2", tmp_path / "results")
     part = json.loads((results / "parts" / "04_equal_time.json").read_bytes())
-    part |= {"title": "Mine", "files": ["notebooks/my idea (2).ipynb"], "page": [], "claims": []}
+    part |= {"notebook": "my idea (2)", "own": True, "title": "Mine"}
+    part |= {"files": ["notebooks/my idea (2).ipynb"], "page": [], "claims": []}
     (results / "parts" / "my idea (2).json").write_text(json.dumps(part))
     cells = [
         nbformat.v4.new_code_cell("!ls ?", outputs=[nbformat.v4.new_output("display_data", {"image/x-odd": "?"})]),

@@ -75,7 +75,7 @@ def _shown(part: Part) -> list[str]:
         if files:
             kind = folder.removesuffix("s")
             downloads = " or ".join(f"[{label}]({quote(path)})" for label, path in files.items())
-            raw_runs = " It comes from [the raw runs](#raw-runs)." if _names(part, "runs") else ""
+            raw_runs = " See also [the notebook's raw runs](#raw-runs)." if _names(part, "runs") else ""
             blocks += [_anchor(f"{kind}-{name}"), block, f"<sub>This {kind} as {downloads}.{raw_runs}</sub>"]
         else:
             blocks.append(block)
@@ -99,9 +99,9 @@ def _verdicts(part: Part) -> list[str]:
     ]
     evidence = ["[The scorecard](scorecard.md) has the rules by which a verdict is reached."]
     if tables := [_table_link(name, part) for name in _names(part, "tables")]:
-        evidence.append(f"The tables behind these verdicts: {', '.join(tables)}.")
+        evidence.append(f"The notebook's tables: {', '.join(tables)}.")
     if runs := [_file_link("runs", name) for name in _names(part, "runs")]:
-        evidence.append(f"Their raw runs: {', '.join(runs)}.")
+        evidence.append(f"Its raw runs: {', '.join(runs)}.")
     return ["\n".join([*header, *rows]), *evidence]
 
 
@@ -109,6 +109,10 @@ def _record(notebook: str, part: Part) -> list[str]:
     """Parts of releases up to 0.3 have neither `heuristics` nor `runs`."""
     source = f"The notebook is [{typesetting.escape(notebook)}]({quote(notebook)}.ipynb)"
     blocks = [f"{source}, with {listed(part['parameters'])}." if part["parameters"] else f"{source}."]
+    if part.get("edited"):
+        blocks.append("The notebook's code was not that of the reference run.")
+    if part.get("source") not in (None, f"{notebook}.ipynb"):
+        blocks.append(f"It was run from the file {typesetting.escape(part['source'])}.")
     if heuristics := part.get("heuristics"):
         table = pd.DataFrame({"variable": list(heuristics), "heuristic": list(map(str, heuristics.values()))})
         blocks += ["Its heuristics, with their settings:", typesetting.markdown(table)]
