@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TextIO
 
+from IPython import get_ipython
+
 from dynadapt.errors import InputError
 from dynadapt.resources import NOTEBOOKS
 from dynadapt.study.running import destinations, folder, parts
@@ -45,8 +47,10 @@ class Publisher:
 
     @property
     def screen(self) -> TextIO:
-        """For progress. The runner's terminal lies past the notebook."""
-        return sys.__stderr__ if self._runners_stage and sys.__stderr__ else sys.stdout
+        """For progress: the runner's terminal, a notebook's output, or a script's stderr, apart from its results."""
+        if self._runners_stage and sys.__stderr__:
+            return sys.__stderr__
+        return sys.stdout if get_ipython() else sys.stderr
 
     def saved_runs(self) -> Path:
         return self._destination().folder.saved_runs(self._outcome.notebook)
