@@ -313,7 +313,8 @@ class Experiment(MakesResults):
         --------
         >>> import dynadapt as da
         >>> experiment = da.Experiment("maps", {})
-        >>> experiment.figure("stops", da.plot(da.load("eil51")), "The stops of eil51.")
+        >>> picture = da.plot(da.load("eil51"), range(51))
+        >>> experiment.figure("route", picture, "The stops of eil51, visited in the order of the file.")
         """
         contents.require_name(name, "a figure")
         self._begin(f"figures/{name}")
