@@ -120,6 +120,7 @@ def plain_ga(matrix, size, generations, mutation, draw, children=1, mutation_kin
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_tuned_kernel_gives_the_lengths_of_a_plain_python_ga(setting):
     problem, rng, draw = (
         da.TSP.from_coordinates(da.load("eil51").coordinates[:18]),

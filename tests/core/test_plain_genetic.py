@@ -48,6 +48,7 @@ def p_value(ours, theirs):
     ],
     ids=["defaults", "remainder", "mutation", "early"],
 )
+@pytest.mark.slow
 def test_its_lengths_are_those_of_the_fast_ga_by_a_test_that_tells_other_settings_apart(problem, ours, fast, unlike):
     sample = lengths(Plain(**ours), problem, seed=1)
     assert p_value(sample, lengths(da.GeneticAlgorithm(**fast), problem, seed=2)) > SIGNIFICANCE
@@ -125,6 +126,7 @@ def as_list(lengths, size, rng):
     return [index for index in range(size, 2 * size)]  # noqa: C416
 
 
+@pytest.mark.slow
 def test_compiled_operators_of_ones_own_run_compiled(monkeypatch):
     in_python = Plain(5, 9, mutation=reversal.py_func, mutation_rate=0.5, selection=as_list.py_func)
     expected = in_python(REMAINDER, rng())
@@ -180,6 +182,7 @@ def test_an_invalid_selection_is_named(result, fault):
     ("crossover", "fault"),
     [(lambda mother, father, distances, rng: mother + 1, "does not exist"), (lambda *_: None, "return statement")],
 )
+@pytest.mark.slow
 def test_an_invalid_child_of_a_compiled_crossover_is_named_too(crossover, fault):
     with pytest.raises(da.PlanError, match=f"invalid child for eil51: .*{fault}"):
         Plain(crossover=numba.njit(crossover))(EIL51, rng())
@@ -202,6 +205,7 @@ def test_a_bad_setting_is_named(settings, message):
 
 
 @pytest.mark.parametrize("operators", [{}, {"mutation": lambda tour, distances, rng: np.roll(tour[::-1], 1)}])
+@pytest.mark.slow
 def test_adapt_and_consistency_give_the_same_in_threads_and_on_workers(operators):
     ga = Plain(6, 5, mutation_rate=0.3, **operators)
     alone, together = (da.adapt(EIL51, ga, N=3, seed=1, warm=True, jobs=jobs) for jobs in (1, 2))
@@ -210,6 +214,7 @@ def test_adapt_and_consistency_give_the_same_in_threads_and_on_workers(operators
     assert alone.checks.equals(together.checks)
 
 
+@pytest.mark.slow
 def test_another_process_gets_the_default_operators_and_compiles_nothing():
     ga = Plain(generations=2)
     expected = ga(EIL51, rng()).tolist()

@@ -9,6 +9,7 @@ GA = da.GeneticAlgorithm(generations=15)
 
 
 @pytest.mark.parametrize("heuristic", [GA, shuffled], ids=["threads", "processes"])
+@pytest.mark.slow
 def test_one_worker_or_two_give_the_same_results(heuristic):
     problem = da.load("eil51")
     one, two = (da.consistency([problem], heuristic, N=4, M=2, seed=3, jobs=jobs) for jobs in (1, 2))
