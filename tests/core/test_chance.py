@@ -63,7 +63,7 @@ def test_random_tours_are_uniform():
 
 def test_a_random_tour_needs_a_tsp():
     with pytest.raises(da.InputError, match="must be a TSP for RandomTour"):
-        da.RandomTour()("eil51", np.random.default_rng(0))
+        da.RandomTour()(da.Fleet.from_tsp(da.load("eil51")), np.random.default_rng(0))
 
 
 def test_random_tours_score_the_chance_level():
