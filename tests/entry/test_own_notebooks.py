@@ -110,7 +110,24 @@ def test_a_script_needs_no_other_file_and_other_settings_never_share_its_default
 
 def test_papermill_passes_text_for_any_parameter(tmp_path):
     write_notebook(tmp_path / "mine.ipynb")
-    options = ["-k", "python3", "-r", "noise", "0.5", "-r", "N", "1", "-r", "jobs", "1", "-p", "out", "out"]
+    options = [
+        "-k",
+        "python3",
+        "-l",
+        "python",
+        "-r",
+        "noise",
+        "0.5",
+        "-r",
+        "N",
+        "1",
+        "-r",
+        "jobs",
+        "1",
+        "-p",
+        "out",
+        "out",
+    ]
     variables = {**os.environ, "JUPYTER_PREFER_ENV_PATH": "1"}
     command = [sys.executable, "-m", "papermill", "mine.ipynb", "done.ipynb", *options]
     subprocess.run(command, cwd=tmp_path, env=variables, check=True, capture_output=True)

@@ -25,13 +25,13 @@ from dynadapt.study.running.destinations import Destination
 from dynadapt.study.running.folder import Folder
 
 _KERNEL = [
-    "-P",  # a script in the current folder, such as signal.py, must not stand in for a module of Python's
     *("-m", "ipykernel_launcher"),
     "--IPKernelApp.capture_fd_output=False",  # so that progress bars on the process's own stderr reach the terminal
     "--IPKernelApp.exec_PYTHONSTARTUP=False",
     "--HistoryManager.enabled=False",
 ]
-# Nor for an installed package. A reader's own notebook imports as it does in JupyterLab, with its folder before those.
+# In our notebooks, a script in the current folder must not stand in for a module of Python's or an installed package.
+# A reader's own notebook imports as it does in JupyterLab.
 _CURRENT_FOLDER_LAST = ["--IPKernelApp.ignore_cwd=True", "--IPKernelApp.exec_lines=__import__('sys').path.append('')"]
 
 
@@ -134,7 +134,9 @@ class Kernels:
         from jupyter_client.manager import AsyncKernelManager
 
         kernels = self
-        command = [sys.executable, *_KERNEL, *(_CURRENT_FOLDER_LAST if task.is_ours else ())]
+        command = (
+            [sys.executable, "-P", *_KERNEL, *_CURRENT_FOLDER_LAST] if task.is_ours else [sys.executable, *_KERNEL]
+        )
         # An empty profile, since the user's startup files could change the folder or the variables.
         environment = os.environ | self.variables | variables | {"IPYTHONDIR": str(scratch / "ipython")}
 

@@ -17,6 +17,8 @@ from dynadapt.entry.cli import main
 from dynadapt.study import trials
 from dynadapt.study.running import library_code, repeats, workers
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
@@ -119,3 +121,29 @@ def test_a_full_disk_is_named_and_its_torn_line_is_passed_over(tmp_path, monkeyp
         patch.setattr(Path, "open", lambda path, *_, **__: Filling(path, "ab"))
         repeat(tmp_path / "full")
     assert repeat(tmp_path / "full") == (repeat(tmp_path / "roomy")[0], True)
+
+
+def test_a_lost_scheduler_is_named_and_the_finished_runs_are_kept(tmp_path):
+    port = free_port()
+    address, out = f"tcp://127.0.0.1:{port}", tmp_path / "out"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [
+        ["scheduler", "--port", str(port), *local],
+        ["worker", address, "--nthreads", "1", "--no-nanny", *local],
+    ]
+    cluster = [
+        subprocess.Popen([sys.executable, "-m", "dask", *c], cwd=tmp_path, stderr=subprocess.DEVNULL) for c in commands
+    ]
+    try:
+        import distributed
+
+        distributed.Client(address, timeout=120).close()
+        process = start("--only", "lengths", "instances=eil51", "runs=3000", "--out", out, f"SCHEDULER={address}")
+        wait_until(lambda: saved_adaptations(out) >= 3, process)
+        cluster[0].terminate()
+        assert workers.SCHEDULER_LOST in finished(process, status=1)
+    finally:
+        for member in cluster:
+            member.kill()
+            member.wait()
+    assert saved_adaptations(out) >= 3

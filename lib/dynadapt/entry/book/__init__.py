@@ -11,7 +11,7 @@ from pathlib import Path
 from dynadapt import __version__
 from dynadapt.errors import DynadaptError, InputError
 from dynadapt.resources import ROOT
-from dynadapt.study.running import folder, parameters
+from dynadapt.study.running import parameters
 from dynadapt.study.running.parts import parts_in
 
 _STATIC = Path(__file__).with_name("static")
