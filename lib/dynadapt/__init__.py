@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING
 
 from dynadapt import moved
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 moved.keep_old_paths()
 

@@ -74,6 +74,7 @@ def test_what_is_stored_equals_a_clean_run_of_the_cells_as_they_last_ran(seed, t
 
 
 LINEAR = [
+    "from math import pi\nfrom dynadapt.core.consistency import CONSISTENT",
     "import dynadapt as da\ninstances, seed, out = ['eil51'], 1, 'first'\nfound = []\nk = 1",
     "def trial(problem, rng, size):\n    return {'value': size}\nexperiment = da.Experiment('mine', globals())",
     "size = 1",

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dynadapt.study.running import conclusions, heuristic_report, pages
 from dynadapt.study.running.conclusions import Part, Passage
 from dynadapt.study.running.parameters import TUTORIALS, notebook_names
+from dynadapt.study.running.parts import FORMAT_VERSION
 
 _EMPTY_SECTION = re.compile(r"^## .*\n+(?=## |\Z)", re.MULTILINE)
 _OTHERS = "{others}"  # the passage in whose place those sections go
@@ -33,7 +34,9 @@ def text(parts: Mapping[str, Part]) -> str:
 
 def _passages_that_hold(parts: Mapping[str, Part]) -> tuple[list[str], set[str], set[str]]:
     """The passages with their figures, the notebooks that they tell of, and those whose runs contradict a passage."""
-    concluded = {_short(name): part for name, part in parts.items() if "figures" in part}
+    # An earlier release may have meant something else by a figure's name. Its notebooks keep their own conclusions.
+    current = {name: part for name, part in parts.items() if part["format_version"] == FORMAT_VERSION}
+    concluded = {_short(name): part for name, part in current.items() if "figures" in part}
     places = {name: conclusions.namespace(part) for name, part in concluded.items()}
     outcomes = {
         f"{name}.{key}": outcome

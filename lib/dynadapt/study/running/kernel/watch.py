@@ -5,6 +5,7 @@ same name or from a cell that did not finish, or if one of its inputs has since 
 """
 
 import json
+import sys
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -244,6 +245,7 @@ def parameter_names(values: Mapping[str, Any], history: History | None, earlier:
     hidden = history.shell.user_ns_hidden if history else {}
     plain = [name for name, value in values.items() if not name.startswith("_") and is_plain(value)]
     plain = [name for name in plain if hidden.get(name, _MISSING) is not values[name] and name not in READ_WHEN_USED]
+    plain = [name for name in plain if not _is_imported_constant(name, values[name])]
     if history is None or history.current is None or earlier is None:
         return plain
     *before, current = history.runs
@@ -264,6 +266,14 @@ def parameter_names(values: Mapping[str, Any], history: History | None, earlier:
         return maker.number >= start and not any(name in run.makes for run in same_cell if run.number < start)
 
     return list(filter(is_parameter, plain))
+
+
+def _is_imported_constant(name: str, value: object) -> bool:
+    """As after `from math import pi`. Python shares small numbers and texts anyway, so there the name must tell."""
+    if isinstance(value, int | str | None) and not (name.isupper() and len(name) > 2):
+        return False
+    homes = [module for key, module in list(sys.modules.items()) if key in ("math", "numpy") or "dynadapt." in key]
+    return any(vars(module).get(name, _MISSING) is value for module in homes)
 
 
 def _assigned_above_the_experiment(run: CellRun) -> set[str]:
