@@ -217,10 +217,16 @@ def test_a_partial_folder_of_an_earlier_release_builds_and_a_warning_fails_the_b
     assert (tmp_path / "_book" / "index.html").read_text("utf-8") == front
 
 
+def test_the_folder_of_release_0_3_builds_as_it_was_stored(tmp_path):
+    book.build(STORED / "results_0_3", tmp_path / "_book")
+    pages = list((tmp_path / "_book" / "experiments").glob("*.html"))
+    assert pages and all("<title>Results: " in path.read_text("utf-8") for path in pages)
+
+
 def test_a_readers_notebook_among_stray_files_builds(tmp_path):
     results = shutil.copytree(STORED / "results_0_2", tmp_path / "results")
     part = json.loads((results / "parts" / "04_equal_time.json").read_bytes())
-    part |= {"notebook": "my idea (2)", "own": True, "title": "Mine"}
+    part |= {"notebook": "my idea (2)", "own": True, "title": "Mine", "main": []}
     part |= {"files": ["notebooks/my idea (2).ipynb"], "page": [], "claims": []}
     (results / "parts" / "my idea (2).json").write_text(json.dumps(part))
     cells = [

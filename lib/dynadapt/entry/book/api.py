@@ -65,6 +65,9 @@ def _text_of(name: str) -> str:
     if inspect.isclass(value):
         kind = "exception" if issubclass(value, BaseException) else "class"
         directive = f".. auto{kind}:: {name}\n   :members:"
+        # The docstring lists the fields. One whose default is a function would also appear as a method.
+        if fields := getattr(value, "__dataclass_fields__", None):
+            directive += f"\n   :exclude-members: {', '.join(fields)}"
     else:
         directive = f".. auto{'function' if callable(value) else 'data'}:: {name}"
     title = f"da.{name}"

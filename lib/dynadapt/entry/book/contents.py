@@ -7,8 +7,8 @@ from dynadapt.resources import NOTEBOOKS
 
 OPENING = "00_start"
 _MANUAL = (
-    "overview installing glossary paper experiments heuristics study commands inputs fleets replanning inventory "
-    "benchmarks reference library architecture"
+    "overview installing glossary paper experiments own_notebooks heuristics study commands inputs fleets "
+    "replanning inventory benchmarks reference library architecture"
 )
 _API = "docs/api.md"
 _BIBLIOGRAPHY = "docs/related.md"
