@@ -29,6 +29,7 @@ def test_the_gain_of_restarts_is_the_known_mean_of_a_normal_maximum():
     assert normal_model.gain([3], 5, seed=1) == pytest.approx(1.5 / math.sqrt(math.pi), abs=0.02)
 
 
+@pytest.mark.slow
 def test_it_predicts_adapted_random_tours_where_the_legs_are_independent():
     problem = da.TSP.from_matrix(np.random.default_rng(1).uniform(1, 2, (60, 60)))
     adapted = da.Adapted(da.RandomTour(), T=3, N=3)

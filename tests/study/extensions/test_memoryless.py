@@ -54,6 +54,7 @@ def test_the_enumeration_follows_the_definition(T):
     assert list(found.values()) == pytest.approx(by_the_definition(matrix, T)[:2])
 
 
+@pytest.mark.slow
 def test_measured_levels_and_ties_are_the_exact_ones():
     matrix, rng = small_matrix(6, 0), np.random.default_rng(0)
     problem = da.TSP.from_matrix(matrix)
