@@ -69,3 +69,9 @@ def test_the_report_keeps_the_name_as_text_and_says_when_its_notebooks_differ():
     assert "*ants*" not in report and "different instances, T or N" not in report
     assert "(experiments/06_controls.md#verdict-beats_restarts)" in report
     assert "different instances, T or N" in article.text(parts | {"19_chance": part(level(0.4), T=3)})
+
+
+def test_two_versions_of_a_readers_code_get_two_reports():
+    old = part(level(0.4)) | {"heuristics": {"heuristic": "ants <your code, 1>"}}
+    new = part({"equal_effort": "work"}, [race("holds", 2)]) | {"heuristics": {"heuristic": "ants <your code, 2>"}}
+    assert article.text({"06_controls": new, "19_chance": old}).count("# A study of") == 2

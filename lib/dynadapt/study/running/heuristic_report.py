@@ -60,7 +60,9 @@ def studies_in(parts: Mapping[str, Part]) -> list[dict[str, Part]]:
     groups: dict[tuple[str, str], dict[str, Part]] = {}
     for notebook, part in parts.items():
         if findings.has_another_heuristic(part) and (notebook in STUDY or findings.of(part)):
-            heuristic = (part["heuristic_name"], str(part["parameters"].get("heuristic")))
+            # The description also tells two versions of a reader's code apart.
+            description = part.get("heuristics", {}).get("heuristic", part["parameters"].get("heuristic"))
+            heuristic = (part["heuristic_name"], str(description))
             groups.setdefault(heuristic, {})[notebook] = part
     return list(groups.values())
 
