@@ -52,9 +52,10 @@ class Links:
         relative = posixpath.relpath(f"/{place}", f"/{posixpath.dirname(self._places[name])}")
         if anchor[1:] in self._html_anchors.get(place, ()):  # MyST links only to headings
             return f'<a href="{html.escape(quote(relative.removesuffix(".md")))}.html{anchor}">{text}</a>'
-        is_of_results = place.startswith(("experiments/", "scorecard"))
-        if place in self.listings or (is_of_results and not self.has_heading(place, anchor)):
-            anchor = ""  # a line of code, or a claim that this run did not make
+        # A run may lack a claim or a section, and an older run may link to a section that the manual no longer has.
+        may_be_gone = self.has_page(place) and (name.startswith("results/") or not place.startswith("docs/"))
+        if place in self.listings or (may_be_gone and not self.has_heading(place, anchor)):
+            anchor = ""
         return f"{image}[{text}]({quote(relative)}{anchor})"
 
     def has_page(self, place: str) -> bool:
