@@ -74,7 +74,7 @@ class Lab:
 
     def ok(self, *names):
         reply = self.run(*names)
-        assert reply.error == ""
+        assert reply.error == "", reply.error
         return reply.shown
 
     def execute(self, source, name=None, interrupt_when=None):
@@ -108,4 +108,8 @@ def stored_in(folder):
     """Every file of a folder of results, but for those kept apart and those of unfinished work."""
     paths = [path for path in folder.glob("**/*") if path.is_file()]
     names = {path.relative_to(folder).as_posix(): path for path in paths}
-    return {name: path.read_bytes() for name, path in names.items() if not name.startswith((".work", "copies"))}
+    return {
+        name: path.read_bytes()
+        for name, path in names.items()
+        if not (name.startswith((".work", "copies")) or ".ipy/" in name)
+    }
