@@ -185,3 +185,38 @@ def test_copied_notebooks_have_links_that_work_and_overwrite_nothing(tmp_path, c
         links += [path.parent / link for link in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)]
     assert len(links) > 50
     assert [link for link in links if not link.is_file()] == []
+
+
+def test_a_script_may_loop_over_a_parameter_and_an_edit_of_its_code_replaces_its_results(tmp_path):
+    script = """
+import dataclasses, dynadapt as da
+@dataclasses.dataclass
+class Settings:
+    noise: float
+instances, seed, settings = ["eil51"], 1, Settings(0.5)
+for k in (1, 2):
+    experiment = da.Experiment("mine", globals())
+    mean = float(experiment.repeat("r", lambda problem, rng: {"v": k * FACTOR}, 1)["v"].mean())
+    experiment.finish()
+"""
+    for factor in ("10", "30"):
+        (tmp_path / "script.py").write_text(script.replace("FACTOR", factor))
+        subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+    folders = sorted((tmp_path / "my-results").iterdir())
+    assert da.read_runs("r", folders)[["k", "v"]].to_numpy().tolist() == [[1, 30], [2, 60]]
+    assert part_in(folders[0], "mine")["parameters"]["settings"] == "Settings(noise=0.5)"
+
+
+def test_what_pandas_and_matplotlib_return_is_kept_with_its_labels(tmp_path):
+    from matplotlib.figure import Figure
+
+    experiment = da.Experiment("mine", {"out": tmp_path})
+    rows = pd.DataFrame({"k": [3, 3, 4]})
+    experiment.table("levels", pd.Series({5: 0.2, 10: 0.4}, name="level"), "Levels.")
+    experiment.table("counts", rows.groupby("k")["k"].count(), "Counts.")
+    experiment.figure("panels", Figure().subplots(2, 2), "Panels.")
+    with pytest.raises(da.InputError, match="is empty"):
+        experiment.figure("nothing", Figure(), "Nothing.")
+    experiment.finish()
+    assert (tmp_path / "tables" / "levels.csv").read_text().split() == ["index,level", "5,0.2", "10,0.4"]
+    assert (tmp_path / "tables" / "counts.csv").read_text().split() == ["k_label,k", "3,2", "4,1"]

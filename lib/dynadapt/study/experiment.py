@@ -191,6 +191,7 @@ class Experiment(MakesResults):
         cases = repeats.cases(self._problems_for(trial, runs, problems), settings, name if streams == "" else streams)
         seed = self.parameters["seed"]
         description = record.description(trial, cases, settings, runs=runs, seed=seed, clocked=clocked)
+        self._contents.require_free(name, description)
         rows = repeats.repeat(
             trial,
             cases,
@@ -289,8 +290,9 @@ class Experiment(MakesResults):
         """
         contents.require_name(name, "a table")
         self._begin(f"tables/{name}")
-        typeset = contents.table(name, table, caption, is_main=article, clocked=clocked)
-        _display(typeset(self.comparable or self._outcome.setup.is_own).markdown)
+        is_own = self._outcome.setup.is_own
+        typeset = contents.table(name, table, caption, is_main=article, clocked=clocked, is_own=is_own)
+        _display(typeset(self.comparable or is_own).markdown)
         self._contents.add(f"tables/{name}", typeset)
 
     def figure(self, name: str, figure: Figure, caption: str, *, article: bool = False, show: bool = True) -> None:
@@ -318,11 +320,13 @@ class Experiment(MakesResults):
         """
         contents.require_name(name, "a figure")
         self._begin(f"figures/{name}")
-        figure = figure if isinstance(figure, Figure) else figure.figure
+        figure = contents.figure_of(figure, name)
         png, pdf, lacks_letters = contents.pictures(figure)
         text = typesetting.escape(caption)
         if show and get_ipython():
-            display(Image(png, alt=caption, width=round(100 * figure.get_figwidth())), Markdown(f"*{text}*"))
+            width = round(100 * figure.get_figwidth())
+            picture = Image(png, width=width, metadata={"alt": caption})  # Colab's IPython has no `alt=`
+            display(picture, Markdown(f"*{text}*"))
         if lacks_letters and not self._has_noted_letters:
             self._has_noted_letters = True
             print(contents.MISSING_LETTERS)

@@ -103,3 +103,46 @@ def test_run_all_is_never_refused_although_names_are_used_twice(ids, is_batch, t
                 "tables/a.csv",
                 "tables/b.csv",
             ]
+
+
+BASE = {
+    "trial": "def trial(problem, rng, k=1):\n    return {'v': k * 1}",
+    "parameters": "instances, seed, out = ['eil51'], 1, 'out'\nfor name in instances:\n    pass",
+    "setup": "import importlib, mine, dynadapt as da\nexperiment = da.Experiment('mine', globals())",
+    "runs": "files = !echo\nrows = experiment.repeat('rows', trial, 2)",
+    "scale": "rows['v'] = rows['v'] * 100",
+    "table": "n = %time len(rows)\nexperiment.table('table', rows[['v']], 'Values.')",
+    "more": "for name in 'ab':\n    rows = experiment.repeat(name, mine.trial, 1)",
+    "finish": "experiment.finish()",
+}
+
+
+@pytest.mark.parametrize("ids", [True, False], ids=["JupyterLab", "without cell ids"])
+def test_common_slips_are_refused_with_the_cell_to_run_again(ids, tmp_path):
+    (tmp_path / "mine.py").write_text("def trial(problem, rng):\n    return {'v': 5}")
+    with Lab(tmp_path, ids=ids, PYTHONDONTWRITEBYTECODE="1") as lab:
+        lab.cells = dict(BASE)
+        lab.ok()
+        lab.edit("k * 1", "k * 7")  # a cell above the Experiment
+        assert "`files = !echo` used an earlier value of `trial`" in lab.run("trial", "finish").error
+        lab.ok()
+        assert "Run the cell that begins `rows['v'] =" in lab.run("table").error  # `rows` is now a later cell's
+        lab.ok("runs", "scale")
+        assert "Run the cell that begins `files = !echo` again" in lab.run("scale", "table").error  # scaled twice
+        lab.ok("runs", "scale")
+        assert "KeyError" in lab.execute("rows['w'] = rows['mistyped']", "scratch").error
+        lab.ok("table", "more", "finish")
+        assert (tmp_path / "out" / "tables" / "table.csv").read_text().split() == ["v", "700", "700"]
+
+        (tmp_path / "mine.py").write_text("def trial(problem, rng):\n    return {'v': 66}")
+        lab.execute("importlib.reload(mine)")
+        assert "used an earlier value of `mine`" in lab.run("finish").error
+        lab.ok("more", "finish")
+        assert "66" in (tmp_path / "out" / "runs" / "a.csv").read_text()
+
+        assert "da.Each" in lab.execute("for k in (1, 2):\n    experiment.repeat('loop', trial, 1, k=k)").error
+        assert "fills in itself" in lab.execute("experiment.repeat('c', lambda *_: {'run': 7}, 1)").error
+        loop = "for k in (1, 2):\n    out = f'k{k}'\n    e = da.Experiment('loop', globals())\n"
+        loop += "    mean = float(e.repeat('r', trial, 1, k=k)['v'].mean())\n    e.finish()"
+        assert lab.execute(loop).error == ""
+        assert part_in(tmp_path / "k2", "loop")["parameters"] == {"instances": ["eil51"], "seed": 1, "k": 2}

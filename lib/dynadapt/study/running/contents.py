@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import PIL.Image
 from matplotlib.figure import Figure
@@ -51,6 +52,16 @@ class Contents:
             self._items.pop(key, None)
         self._items[key] = Item(value, run)
 
+    def require_free(self, name: str, description: dict[str, Any]) -> None:
+        """A loop that gave one name to several sets of runs would keep only the last."""
+        earlier = self._items.get(f"sets/{name}")
+        is_same_cell = earlier and earlier.run is self._watch.cell_run and (earlier.run or self._watch.is_script)
+        if earlier and is_same_cell and earlier.value.description != description:
+            raise InputError(
+                f"other runs are already kept under the name {name}. Give each set of runs a name of its own, or vary "
+                "a setting within one set, as in k=da.Each([1, 2])"
+            )
+
     def current(self, prefix: str = "") -> dict[str, Item]:
         """In the order of their cells."""
         items = [pair for pair in self._items.items() if not self._watch.is_superseded(pair[1].run)]
@@ -77,13 +88,13 @@ def require_name(name: object, of: str) -> None:
         )
 
 
-def table(name: str, cells: pd.DataFrame, caption: str, *, is_main: bool, clocked: bool) -> Callable[[bool], Shown]:
+def table(
+    name: str, cells: pd.DataFrame, caption: str, *, is_main: bool, clocked: bool, is_own: bool
+) -> Callable[[bool], Shown]:
     """A function that sets the table with or without its columns from the paper."""
     if not isinstance(cells, pd.DataFrame | pd.Series):
         raise InputError(f"the table {name} must be a pandas DataFrame, not a {type(cells).__name__}")
-    has_labels = any(cells.index.names) or not pd.api.types.is_integer_dtype(cells.index)
-    cells = cells.reset_index() if has_labels and len(cells) else pd.DataFrame(cells).copy()
-    cells.columns = ["_".join(filter(None, map(str, c))) if isinstance(c, tuple) else str(c) for c in cells.columns]
+    cells = _with_labels_as_columns(cells, keeps_row_numbers=is_own)
 
     def shown(with_paper: bool) -> Shown:
         kept, text = cells, caption
@@ -99,6 +110,35 @@ def table(name: str, cells: pd.DataFrame, caption: str, *, is_main: bool, clocke
         return Shown(f"{typesetting.escape(text)}\n\n{typesetting.markdown(kept)}", files, is_main, clocked)
 
     return shown
+
+
+def _with_labels_as_columns(given: pd.DataFrame | pd.Series, keeps_row_numbers: bool) -> pd.DataFrame:
+    """Numbers in the index may be labels, such as values of T, or only what is left of the rows' positions."""
+    cells = pd.DataFrame(given).copy()
+    cells.columns = ["_".join(filter(None, map(str, c))) if isinstance(c, tuple) else str(c) for c in cells.columns]
+    for level in reversed(range(cells.index.nlevels)):
+        labels = cells.index.get_level_values(level)
+        name = "index" if labels.name is None else str(labels.name)
+        if labels.name is None and pd.api.types.is_integer_dtype(labels):
+            if not keeps_row_numbers or set(labels) == set(range(labels.nunique())):
+                continue
+        elif name in cells and cells[name].tolist() == labels.tolist():
+            continue
+        if len(cells):
+            cells.insert(0, f"{name}_label" if name in cells else name, labels.tolist(), allow_duplicates=True)
+    return cells.reset_index(drop=True)
+
+
+def figure_of(drawn: Any, name: str) -> Figure:
+    """The figure itself, from whatever matplotlib, pandas or seaborn has returned."""
+    while isinstance(drawn, list | tuple | np.ndarray) and len(drawn):
+        drawn = drawn[0]
+    figure = drawn.gcf() if hasattr(drawn, "gcf") else getattr(drawn, "figure", None)
+    if not isinstance(figure, Figure):
+        raise InputError(f"the figure {name} must be a matplotlib figure or its axes, not a {type(drawn).__name__}")
+    if not (figure.axes or figure.texts or figure.images or figure.artists):
+        raise InputError(f"the figure {name} is empty. plt.show() closes a figure, so keep it before you show it")
+    return figure
 
 
 def pictures(figure: Figure) -> tuple[bytes, bytes, bool]:

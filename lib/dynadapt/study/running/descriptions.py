@@ -62,6 +62,11 @@ def describe(value: Any, depth: int = 0) -> str:
     return call(kind, settings) + _mark(type(value), type(value).__module__)
 
 
+def without_code_marks(description: str) -> str:
+    """What stays the same when the reader edits their code."""
+    return re.sub(r" <your code, \w+>", "", description)
+
+
 def is_heuristic(value: object) -> bool:
     """Whether it can be called as `value(problem, rng)`, judging by the name of its second argument."""
     if isinstance(value, type) or not callable(value):

@@ -63,7 +63,10 @@ class Destination:
             if self._is_copy(part, earlier):
                 return f"holds the results of {earlier.get('source') or name}, and this is another notebook"
             if self.is_default and not is_protected and _has_other_settings(part, earlier):
-                return f"holds a run of {name} with other settings"
+                differing = [
+                    key for key, value in part["parameters"].items() if earlier["parameters"].get(key) != value
+                ]
+                return f"holds a run of {name} with other settings" + f" ({', '.join(differing)})" * bool(differing)
             lacking = [path for path in earlier["files"] if path not in part["files"] and "notebooks/" not in path]
             ran_the_same_cells = earlier.get("cells") and set(part["cells"]) >= set(earlier["cells"])
             if lacking and not is_whole and not ran_the_same_cells:
@@ -73,20 +76,25 @@ class Destination:
     def _is_copy(self, part: Part, earlier: Part) -> bool:
         if part["source"] and earlier.get("source"):
             return part["source"] != earlier["source"]
-        if (self.folder.path, part["notebook"]) in _published_here or part["own"]:
+        if (self.folder.path, part["notebook"]) in _published_here:
             return False
+        runs, earlier_runs = _run_digests(part), _run_digests(earlier)
+        has_other_runs = any(runs.get(name, digest) != digest for name, digest in earlier_runs.items())
+        if part["own"]:  # with other code under the same parameters, it may well be a copy
+            return self.is_default and has_other_runs and part["parameters"] == earlier["parameters"]
         if part["source"] not in (None, f"{part['notebook']}.ipynb") and not earlier.get("edited"):
             return True
         # We do not know the notebook's file. So we go by what only a changed notebook can do.
         has_added_parameters = bool(part["added"]) and earlier.get("added") == []
-        runs, earlier_runs = _run_digests(part), _run_digests(earlier)
-        has_other_runs = any(runs.get(name, digest) != digest for name, digest in earlier_runs.items())
         is_changed = part["edited"] and earlier.get("edited") is False and has_other_runs
         return has_added_parameters or (is_changed and part["parameters"] == earlier["parameters"])
 
     def _apart(self, new: Mapping[str, Part]) -> Folder:
         """Its name follows from the run, so the same run goes to the same folder again."""
-        marks = [(name, part["source"], part["settings_digest"], part["files"]) for name, part in sorted(new.items())]
+        marks = [
+            (name, part["source"] or part["cells"], part["settings_digest"], part["files"])
+            for name, part in sorted(new.items())
+        ]
         first = next(iter(new.values()))
         label = Path(first["source"]).stem if first["source"] else first["notebook"]
         if self.folder.is_protected:

@@ -11,7 +11,7 @@ from dynadapt.resources import NOTEBOOKS
 from dynadapt.study import claims
 from dynadapt.study.running import conclusions, pages, parts, report, typesetting
 from dynadapt.study.running.contents import Contents, Shown
-from dynadapt.study.running.descriptions import describe
+from dynadapt.study.running.descriptions import describe, without_code_marks
 from dynadapt.study.running.fingerprints import fingerprint
 from dynadapt.study.running.kernel.watch import Watch
 from dynadapt.study.running.record import Reference, RunSet
@@ -112,9 +112,10 @@ class Outcome:
         for runs in self.run_sets.values():
             heuristics |= {name: text for name, text in runs.heuristics.items() if text not in heuristics.values()}
         # Our own cells may take a setting from a measurement, and that does not make their run another one.
-        settings: list[object] = [self._stored(self.setup.values), self.setup.checked.problems, describe(heuristic)]
+        values = {name: value for name, value in self._stored(self.setup.values).items() if value not in ([], "{}")}
+        settings: list[object] = [sorted(values.items()), describe(heuristic)]
         if is_edited or self.setup.is_own or self.other_runs():
-            settings += [sorted((name, runs["digest"]) for name, runs in descriptions.items()), heuristics]
+            settings += [sorted((name, {**runs, "digest": ""}) for name, runs in descriptions.items()), heuristics]
         return {
             "added": self.setup.added,
             "source": self.source and self.source.name,
@@ -122,7 +123,7 @@ class Outcome:
             "heuristics": heuristics,
             "runs": descriptions,
             "cells": cells,
-            "settings_digest": fingerprint(settings).digest[:16],
+            "settings_digest": fingerprint(without_code_marks(repr(settings)), self.setup.checked.problems).digest[:16],
         }
 
     def _title(self) -> str:

@@ -21,7 +21,7 @@ from dynadapt.cores import Cores
 from dynadapt.errors import DynadaptError, InputError
 from dynadapt.readers_code import is_readers_file
 from dynadapt.study.running import library_code, progress, saved_runs, workers
-from dynadapt.study.running.descriptions import describe
+from dynadapt.study.running.descriptions import describe, without_code_marks
 from dynadapt.study.running.fingerprints import Fingerprint, fingerprint
 from dynadapt.study.running.saved_runs import Key, Rows, Run
 
@@ -59,7 +59,7 @@ class Each(dict[Any, Any]):
         for value in () if isinstance(values, Mapping) else values:
             # A label seeds the runs, so it must read the same in every process.
             is_own_label = isinstance(value, Hashable) and " at 0x" not in repr(value)
-            label = value if is_own_label else getattr(value, "__name__", None) or describe(value)
+            label = value if is_own_label else without_code_marks(describe(value))
             if self.setdefault(label, value) is not value and not is_own_label:
                 raise InputError(f"two values of Each are called {label}: label them, as in Each({{'a': …, 'b': …}})")
 
@@ -196,6 +196,8 @@ def _run(trial: Trial, case: Case, seed: int, run: int) -> Run:
             outcome = trial(case.problem, rng, **case.settings)
             seconds = time.perf_counter() - began
         rows = _as_read_back(outcome)
+        if not getattr(trial, "__module__", "").startswith("dynadapt."):
+            _require_own_columns(rows, {**case.columns, "run": run})
     except (Exception, SystemExit) as error:
         raise _failure(error, trial, case, run) from error
     return rows, max(seconds - sum(compiling), 1e-6)
@@ -213,6 +215,13 @@ def _as_read_back(outcome: Any) -> Rows:
     if not isinstance(rows, list | tuple) or not all(isinstance(row, dict) for row in rows):
         raise InputError(f"a trial returns a dict such as {{'cost': 1.5}}, or a list of dicts, not {outcome!r:.60}")
     return json.loads(json.dumps(rows, default=plain))
+
+
+def _require_own_columns(rows: Rows, ours: Mapping[str, Any]) -> None:
+    for row in rows:
+        for name in row.keys() & ours.keys():
+            if str(row[name]) != str(ours[name]) and row[name] != ours[name]:
+                raise InputError(f"its row has a column {name}, which `repeat` fills in itself. Give it another name")
 
 
 def _failure(error: BaseException, trial: Trial, case: Case, run: int) -> DynadaptError:

@@ -8,7 +8,7 @@ from typing import Any
 
 from dynadapt.errors import InputError
 from dynadapt.study.running import parameters
-from dynadapt.study.running.kernel import watch
+from dynadapt.study.running.kernel import finding_parameters
 from dynadapt.study.running.kernel.history import History, is_plain
 
 
@@ -28,13 +28,13 @@ def read(
 ) -> Setup:
     """`earlier` are the parameters of the last experiment that was made from the same variables."""
     reference = parameters.preset(notebook)
-    names = watch.parameter_names(variables, history, earlier)
+    names = finding_parameters.parameter_names(variables, history, earlier)
     if reference and history is None and earlier is not None:  # we cannot tell a later cell's variable from a new one
         names = [name for name in names if name in earlier]
     understood = [name for name in ("instances", "seed") if name in variables and not reference]
     given = {name: variables[name] for name in (*reference, *names, *understood, "jobs") if name in variables}
     converted = parameters.read_texts(notebook, given)
-    for name, like in watch.first_literals(history).items():
+    for name, like in finding_parameters.first_literals(history).items():
         if name not in reference and isinstance(given.get(name), str) and not isinstance(like, str | None):
             with suppress(InputError):
                 converted[name] = parameters.from_text(name, given[name], like, is_strict=False)

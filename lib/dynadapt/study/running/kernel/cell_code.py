@@ -5,6 +5,7 @@ import dis
 import hashlib
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from types import CodeType
@@ -29,6 +30,7 @@ class CellCode:
     digest: str  # the same for any comments and layout, and in every version of Python
     statements: tuple[Statement, ...]
     assigns: frozenset[str]
+    builds_on: frozenset[str]  # the names that a second run would change again, as in `total += 1`
     literals: dict[str, object] = field(hash=False)  # the names that it sets to a plain value
     asks_for_results: frozenset[str]  # the variables on which it calls a method such as `table`
 
@@ -50,6 +52,7 @@ def analyse(source: str) -> CellCode:
         digest=_digest("".join(statement.digest for statement in statements)),
         statements=statements,
         assigns=frozenset(name for statement in statements for name in (*statement.assigns, *statement.changes)),
+        builds_on=frozenset(name for part in body if not isinstance(part, _DEFINITIONS) for name in _built_on(part)),
         literals={name: ast.literal_eval(value) for name, value in literal_assignments(body)},
         asks_for_results=frozenset(
             _root(call.value) for call in calls if isinstance(call, ast.Attribute) and call.attr in _RESULT_METHODS
@@ -58,13 +61,16 @@ def analyse(source: str) -> CellCode:
 
 
 def parse(source: str) -> list[ast.stmt]:
-    """The cell's statements, or none if it is not Python. IPython's commands are left out. Lines keep their place."""
-    without_commands = re.sub(r"(?m)^(\s*)(?:%%|[%!]).*$", r"\1pass", re.sub(r"(?m)^(\s*)%time +", r"\1", source))
-    for text in (source, without_commands):
-        try:
-            return ast.parse(text).body
-        except (SyntaxError, ValueError):
-            continue
+    """The cell's statements, or none if it is not Python. Its lines keep their numbers."""
+    with suppress(SyntaxError, ValueError):
+        return ast.parse(source).body
+    from IPython.core.inputtransformer2 import TransformerManager
+
+    # The code after %time, or below a line such as %%time, is Python. IPython would hide it in a string.
+    text = re.sub(r"(?m)(^\s*|= *)%time +", r"\1", re.sub(r"\A(\s*)%%.*", r"\1pass", source))
+    blank_lines = len(text) - len(text.lstrip("\n"))
+    with suppress(SyntaxError, ValueError):
+        return ast.parse("\n" * blank_lines + TransformerManager().transform_cell(text)).body
     return []
 
 
@@ -128,6 +134,17 @@ def _changed_in(statement: ast.stmt) -> Iterator[str]:
             is_in_place = any(setting.arg == "inplace" for setting in call.keywords)
             if isinstance(call.func, ast.Attribute) and (call.func.attr in _CHANGING_METHODS or is_in_place):
                 yield _root(call.func)
+
+
+def _built_on(statement: ast.stmt) -> Iterator[str]:
+    for node in ast.walk(statement):
+        if isinstance(node, ast.AugAssign):
+            yield _root(node.target)
+        elif isinstance(node, ast.Assign):
+            used = {ast.unparse(part) for part in ast.walk(node.value) if isinstance(part, ast.expr)}
+            yield from (_root(target) for target in node.targets if ast.unparse(target) in used)
+        elif isinstance(node, ast.Attribute) and node.attr in ("append", "extend", "insert", "pop"):
+            yield _root(node)
 
 
 def _root(node: ast.expr) -> str:

@@ -7,14 +7,16 @@ import hashlib
 import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from difflib import SequenceMatcher
 from pathlib import Path, PurePath
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from IPython import get_ipython
 
+from dynadapt.readers_code import file_of, readers_modules, stamp
 from dynadapt.study.running.fingerprints import is_readers
 from dynadapt.study.running.kernel.cell_code import CellCode, analyse
 
@@ -32,7 +34,7 @@ class MakesResults:
 class Cell:
     """One cell of the notebook, through all its edits."""
 
-    place: int  # among the cells, in the order of their first runs
+    place: int  # among the cells, in the order of their first runs since the last Experiment was made
     runs: list["CellRun"] = field(default_factory=list)
 
 
@@ -48,6 +50,7 @@ class CellRun:
     experiments: set[int] = field(default_factory=set)  # the serials of those that it made or used
     has_paragraphs: bool = False
     has_failed: bool = False
+    misread: "Variable | None" = None  # what it should have read, where it found a later value of that name
     overwritten: str = ""  # the name of its set of runs, if another cell has since stored other runs under it
 
     @property
@@ -66,7 +69,7 @@ class Variable:
     signature: str  # equal if the same code made it from the same inputs
     experiments: set[tuple[str, int]]  # the name and serial of each `Experiment` that its statements used
     reads_when_called: tuple[str, ...]
-    is_replaced: bool = False  # a cell that read it has been run again with another cell's variable of this name
+    is_replaced: bool = False  # its module was reloaded, or a cell that read it has since read another of its name
 
 
 @dataclass
@@ -89,11 +92,15 @@ def token_of(value: object) -> str | None:
 
 
 def is_plain(value: object, depth: int = 0) -> bool:
-    """Whether it could be a parameter: a number, a text, a path, or a small collection of such."""
+    """Whether it could be a parameter: a number, a text, a path, or a small collection or dataclass of such."""
     if isinstance(value, bool | int | float | str | PurePath | range | np.number | np.bool_ | None):
         return True
     if isinstance(value, np.ndarray):
         return value.size <= 1000 and value.dtype.kind in "biufU"
+    if depth < 4 and isinstance(value, SimpleNamespace):
+        return is_plain(vars(value), depth + 1)
+    if depth < 4 and is_dataclass(value) and not callable(value) and is_readers(type(value).__module__):
+        return is_plain([getattr(value, part.name, None) for part in fields(value)], depth + 1)
     if depth < 4 and type(value) in (list, tuple, set, frozenset, dict) and len(value) <= 1000:  # type: ignore[arg-type]
         parts: Any = [*value, *value.values()] if isinstance(value, dict) else value
         return all(is_plain(part, depth + 1) for part in parts)
@@ -109,6 +116,9 @@ class History:
         self.current: CellRun | None = None
         self.parameters: list[str] | None = None  # those of the last Experiment
         self.has_gone_back = False  # a cell that stores results has been run a second time
+        self.setup_number = -1  # of the run that made the last Experiment
+        self._modules: dict[str, tuple[object, object]] = {}  # the reader's: each one's spec, and its file's stamp
+        self._reloads = 0
         self._flows: dict[str, _Flow] = {}
         self._before: dict[str, Any] = {}
         self._depth = 0  # a command such as %%capture runs a cell inside a cell
@@ -175,6 +185,7 @@ class History:
         self._flows, inputs = self._follow(run.code)
         run.reads = {name: self.variables[name] for name in inputs if name in self.variables}
         run.experiments = {serial for _, serial in self._experiments_among(inputs)}
+        self._note_reloads(run)  # %autoreload has done its work by now
         earlier = None if is_new else self._earlier_run_of(run)
         self.runs.append(run)
         self.current = run
@@ -194,15 +205,49 @@ class History:
         return None
 
     def _join(self, run: CellRun, cell: Cell) -> None:
-        earlier = cell.runs[-1]
+        """It is a further run of this cell. Does it read what a run from the top would read?"""
+        earlier = next((other for other in reversed(cell.runs) if other.misread is None), cell.runs[-1])
+        is_first_since_the_setup = cell.runs[-1].number <= self.setup_number
+        if is_first_since_the_setup:
+            cell.place = run.number
         run.cell = cell
         cell.runs.append(run)
         if not (run.code.assigns or run.experiments):  # it only looks at something
             return
-        for name, old in earlier.reads.items():
-            new = run.reads.get(name, old)
-            if new.run.cell is not old.run.cell and not is_equal(old, new) and old not in ancestors([new]):
+        for name, new in run.reads.items():
+            old = earlier.reads.get(name, new)
+            is_own = new.run.cell is cell
+            if is_own and name in run.code.builds_on:
+                run.misread = old
+            elif is_own or is_first_since_the_setup or new.run.cell is old.run.cell or is_equal(old, new):
+                continue
+            elif new.run.cell.place > cell.place and self._has_other_work(new):
+                run.misread = old
+            elif old not in ancestors([new]):
                 old.is_replaced = True
+
+    def _has_other_work(self, variable: Variable) -> bool:
+        """If not, its cell may be a new one that the reader has put in further up."""
+        readers = (run for run in self.runs if run.cell.place > variable.run.cell.place)
+        return bool(variable.run.results) or any(run.reads.get(variable.name) is variable for run in readers)
+
+    def _note_reloads(self, run: CellRun) -> None:
+        """Once an edited module of the reader's is reloaded, whatever was made with its old code is out of date."""
+        modules = readers_modules()
+        has_new_code = False
+        for name, module in modules.items():
+            spec, file_stamp = self._modules.get(name, (None, None))
+            if spec is not module.__spec__:
+                self._modules[name] = module.__spec__, stamp(file_of(module))
+                has_new_code |= spec is not None and file_stamp != stamp(file_of(module))
+        self._reloads += has_new_code
+        for name, old in list(self.variables.items()) if has_new_code else ():
+            if _home_of(self.namespace.get(name)) in modules:
+                new = replace(old, signature=f"{old.signature} {self._reloads}")
+                old.is_replaced = True
+                self.variables[name] = new
+                if name in run.reads:
+                    run.reads[name] = new
 
     def _follow(self, code: CellCode) -> tuple[dict[str, _Flow], list[str]]:
         """For each name that the cell assigns, where its value comes from; and all that it takes from other cells."""
@@ -232,7 +277,10 @@ class History:
         run, self.current = self.current, None
         assert run is not None
         run.has_failed = has_failed
+        self._note_reloads(run)
         changed_in_place = {name for statement in run.code.statements for name in statement.changes}
+        if has_failed:  # a mistyped `rows["gain"] = ...` has changed nothing, but a broken loop leaves a list half full
+            changed_in_place &= run.code.builds_on
         # We cannot see which statement assigned any other name, as after `from mine import *` or `%run`.
         whole_cell = _Flow(set(range(len(run.code.statements))), set(run.reads), set(run.reads))
         for name, value in list(self.namespace.items()):
@@ -251,12 +299,20 @@ class History:
         parts: list[object] = [run.code.statements[place].digest for place in sorted(flow.statements)]
         parts += [source.token or source.signature for source in inputs]
         parts += [sorted(experiments), sorted(run.results.items()) if experiments else None]
+        parts.append(self._reloads if _home_of(self.namespace[name]) in self._modules else 0)
         signature = hashlib.sha256(repr(parts).encode()).hexdigest()
         return Variable(name, run, inputs, token, signature, experiments, flow.reads_when_called)
 
     def _experiments_among(self, names: Iterable[str]) -> set[tuple[str, int]]:
         values = [self.namespace.get(name) for name in names]
         return {(value.notebook, value.serial) for value in values if isinstance(value, MakesResults)}
+
+
+def _home_of(value: object) -> str | None:
+    """The name of the module that it is, or that its code comes from."""
+    if inspect.ismodule(value):
+        return value.__name__
+    return getattr(value, "__module__", None) if callable(value) else type(value).__module__
 
 
 def is_equal(old: Variable, new: Variable) -> bool:

@@ -5,7 +5,6 @@ same name or from a cell that did not finish, or if one of its inputs has since 
 """
 
 import json
-import sys
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +14,7 @@ from dynadapt.errors import InputError
 from dynadapt.study.running.descriptions import describe, is_heuristic
 from dynadapt.study.running.kernel import cell_code
 from dynadapt.study.running.kernel.cell_code import CellCode
+from dynadapt.study.running.kernel.finding_parameters import READ_WHEN_USED
 from dynadapt.study.running.kernel.history import (
     IMPORTED,
     CellRun,
@@ -23,11 +23,9 @@ from dynadapt.study.running.kernel.history import (
     Variable,
     ancestors,
     is_equal,
-    is_plain,
     token_of,
 )
 
-READ_WHEN_USED = ("jobs", "out")  # they change no number, so they may change at any time
 _MISSING = object()
 
 
@@ -43,8 +41,9 @@ class Watch:
         self._parameters = {name: (values[name], token_of(values[name])) for name in parameters}
         self._setup = history.current if history else None
         self._heuristics: dict[CellRun | None, dict[str, str]] = {}
-        if self._setup:
+        if history and self._setup:
             self._setup.experiments.add(owner.serial)
+            history.setup_number = self._setup.number
 
     @property
     def cell_run(self) -> CellRun | None:
@@ -55,6 +54,10 @@ class Watch:
         if self._history and (run := self.cell_run):
             run.experiments.add(self._owner.serial)
             self._history.note_result(f"{self._owner.notebook}/{key}", content)
+
+    @property
+    def is_script(self) -> bool:
+        return self._history is None and "__file__" in self._values
 
     def note_paragraph(self) -> None:
         if run := self.cell_run:
@@ -78,7 +81,7 @@ class Watch:
         """Check the cells whose results are about to be stored."""
         for run in sorted({run for run in runs if run}, key=lambda run: run.cell.place):
             if run.latest.has_failed:
-                raise _refusal(run.latest, "did not finish")
+                raise InputError(f"{_refusal(run.latest, 'did not finish')}. If you have deleted it, use Run All")
             self._require_current(run)
 
     def is_superseded(self, run: CellRun | None) -> bool:
@@ -99,7 +102,7 @@ class Watch:
     def has_run_every_cell(self, ours: Path | None, *, may_refuse: bool) -> bool:
         """Whether we can see that no cell with results was skipped. `ours` is our own notebook of this name."""
         if self._history is None or self._setup is None:
-            return "__file__" in self._values  # a script runs from top to bottom
+            return self.is_script  # which runs from top to bottom
         runs = [run for run in self._history.runs[self._setup.number :] if self._owner.serial in run.experiments]
         document = self._history.notebook_file() or ours
         cells = self._cells_with_results(document) if document else []
@@ -163,6 +166,7 @@ class Watch:
 
     def _require_current(self, run: CellRun) -> None:
         checked: set[Variable] = set()
+        _require_right_inputs(run)
         for variable in run.reads.values():
             self._check(variable, run, checked)
         if run.overwritten and self._is_interactive:
@@ -190,15 +194,30 @@ class Watch:
                 self._check_making(newer, checked)
             if newer is not None and not is_equal(variable, newer):
                 raise _refusal(reader, f"used an earlier value of `{name}`")
-            if newer is not None:
+            if newer is not None and not variable.is_replaced:
                 return
             if variable.experiments:
                 raise _refusal(reader, f"uses `{name}`, which no cell makes any more")
         if variable not in checked:
             checked.add(variable)
             self._check_making(variable, checked)
-        if variable.is_replaced:
+        if variable.is_replaced or self._seems_edited(variable):
             raise _refusal(reader, f"used an earlier value of `{name}`")
+
+    def _seems_edited(self, old: Variable) -> bool:
+        """Without a cell's id, an edited cell looks like a later one that uses the name again.
+
+        We take it for an edit once the reader has gone back to run a cell with results a second time.
+        """
+        assert self._history is not None
+        new = self._history.variables[old.name]
+        if new.run.cell is old.run.cell or (new.run.cell_id and old.run.cell_id) or is_equal(old, new):
+            return False
+        if old.experiments or new.experiments or old.run.results or new.run.results or old in ancestors([new]):
+            return False
+        ours = [run for run in self._history.runs if self._owner.serial in run.experiments]
+        cells = [run.cell for run in ours if run.results or run.has_paragraphs or run.code.asks_for_results]
+        return len(set(cells)) < len(cells)
 
     def _was_parameter(self, variable: Variable) -> bool:
         return not (variable.token in ("[]", "{}", "set()") or variable.experiments)
@@ -211,7 +230,8 @@ class Watch:
             raise _refusal(maker, f"made `{variable.name}` for an earlier Experiment")
         for source in variable.inputs:
             self._check(source, maker, checked)
-        if maker.has_failed:
+        _require_right_inputs(maker)
+        if maker.has_failed and maker.latest.has_failed:
             raise _refusal(maker, "did not finish")
         if maker.overwritten and variable.experiments and self._is_interactive:
             raise _overwritten(maker)
@@ -219,6 +239,14 @@ class Watch:
 
 def _refusal(run: CellRun, cause: str) -> InputError:
     return InputError(f"{run.latest.code.label} {cause}. Run that cell again, and then the cells below it")
+
+
+def _require_right_inputs(run: CellRun) -> None:
+    if wanted := run.misread:
+        raise InputError(
+            f"{run.code.label} found `{wanted.name}` as it or a later cell had left it. Run "
+            f"{wanted.run.latest.code.label} again, and then the cells below it"
+        )
 
 
 def _overwritten(run: CellRun) -> InputError:
@@ -234,62 +262,3 @@ def code_cells(notebook: Path) -> list[tuple[str, str]]:
         cells = json.loads(notebook.read_bytes())["cells"]
         return [(cell.get("id", ""), "".join(cell["source"])) for cell in cells if cell["cell_type"] == "code"]
     return []
-
-
-def parameter_names(values: Mapping[str, Any], history: History | None, earlier: Collection[str] | None) -> list[str]:
-    """The plain values that exist as an `Experiment` is made. `earlier` are the parameters of the one before it.
-
-    In a second Run All the variables of later cells exist too. So we then take only what has been assigned since the
-    last cell that worked with an experiment, or since the parameters cell was last run.
-    """
-    hidden = history.shell.user_ns_hidden if history else {}
-    plain = [name for name, value in values.items() if not name.startswith("_") and is_plain(value)]
-    plain = [name for name in plain if hidden.get(name, _MISSING) is not values[name] and name not in READ_WHEN_USED]
-    plain = [name for name in plain if not _is_imported_constant(name, values[name])]
-    if history is None or history.current is None or earlier is None:
-        return plain
-    *before, current = history.runs
-    setters = [run for run in before if run.code.literals.keys() & set(earlier) and not run.experiments]
-    start = max([run.number + 1 for run in before if run.experiments] + [run.number for run in setters[-1:]], default=0)
-    above = _assigned_above_the_experiment(current)
-
-    def is_parameter(name: str) -> bool:
-        maker = history.variables[name].run if name in history.variables else current
-        if name in current.code.assigns:
-            return name in above
-        if maker.latest is not maker and name not in maker.latest.code.assigns:  # its line has been deleted
-            return False
-        if name in earlier or maker in setters:
-            return True
-        # The cell may stand below the Experiment, and only have been run out of turn.
-        same_cell = maker.cell.runs if maker.cell_id else before
-        return maker.number >= start and not any(name in run.makes for run in same_cell if run.number < start)
-
-    return list(filter(is_parameter, plain))
-
-
-def _is_imported_constant(name: str, value: object) -> bool:
-    """As after `from math import pi`. Python shares small numbers and texts anyway, so there the name must tell."""
-    if isinstance(value, int | str | None) and not (name.isupper() and len(name) > 2):
-        return False
-    homes = [module for key, module in list(sys.modules.items()) if key in ("math", "numpy") or "dynadapt." in key]
-    return any(vars(module).get(name, _MISSING) is value for module in homes)
-
-
-def _assigned_above_the_experiment(run: CellRun) -> set[str]:
-    names: set[str] = set()
-    for statement, node in zip(run.code.statements, cell_code.parse(run.code.source), strict=True):
-        names |= set(statement.assigns)  # with those of a loop in which the experiment is made
-        if "Experiment(" in "\n".join(run.code.source.splitlines()[node.lineno - 1 : node.end_lineno]):
-            break
-    return names
-
-
-def first_literals(history: History | None) -> dict[str, object]:
-    """The values that papermill's cell of injected parameters has overridden. They show what kind each should be."""
-    found: dict[str, object] = {}
-    for run in history.runs if history else ():
-        if run.code.source.startswith("# Parameters\n"):
-            return {name: value for name, value in found.items() if name in run.code.literals}
-        found |= run.code.literals
-    return {}
