@@ -14,12 +14,12 @@ import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib import invalidate_caches
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -29,6 +29,7 @@ _SAFE_PATH = "PYTHONSAFEPATH"  # with it, Python does not import from the curren
 _MARK = "dynadapt"  # as its value, which tells our setting from the user's own
 _THIS_PROCESS = secrets.token_hex(8)
 _LARGE_ARRAY_BYTES = 1_000_000
+_CACHED_FUNCTION: Any = type(cache(int))
 _packing = threading.Lock()
 _specs_seen: dict[int, ModuleSpec | None] = {}  # held, so that no later spec gets the same id
 
@@ -195,6 +196,22 @@ def _dumps(task: object) -> tuple[bytes, list[np.ndarray]]:
             arrays.append(part)
             return len(arrays) - 1
 
+        def reducer_override(self, part: Any) -> Any:
+            if isinstance(part, _CACHED_FUNCTION) and _is_sent_by_value(part.__module__):
+                return _cached, (part.__wrapped__, part.cache_parameters())
+            return super().reducer_override(part)
+
     content = io.BytesIO()
     Pickler(content).dump(task)
     return content.getvalue(), arrays
+
+
+def _is_sent_by_value(module: str) -> bool:
+    import cloudpickle
+
+    return module == "__main__" or module in cloudpickle.cloudpickle.list_registry_pickle_by_value()
+
+
+def _cached(function: Callable[..., Result], settings: dict[str, Any]) -> Callable[..., Result]:
+    """cloudpickle would send a function under `functools.cache` by its name, which a worker cannot look up."""
+    return lru_cache(**settings)(function)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -85,6 +85,7 @@ class Kernels:
             if reason:
                 print(reason)
             published.append(target)
+            destination = replace(destination, is_just_written=True)
         return published
 
     def kill(self) -> None:

@@ -106,6 +106,8 @@ def give_values(tasks: list[Task], given: Mapping[str, str], quick: bool) -> Non
         near = difflib.get_close_matches(typed.lower(), by_lower_case, n=1)
         advice = f"did you mean {by_lower_case[near[0]]}?" if near else f"there are {', '.join(known)}"
         who = f"{tasks[0].label} has no" if len(tasks) == 1 else "no notebook has a"
+        if not all(task.is_ours for task in tasks):
+            advice += ". Only a name that is set to a plain value, as in `rate = 0.1`, can be given here"
         raise InputError(f"{who} parameter {typed}: {advice}")
 
 

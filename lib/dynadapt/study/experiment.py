@@ -31,7 +31,6 @@ from dynadapt.study.running.repeats import ByInstance, Each, Trial
 __all__ = ["ByInstance", "Each", "Experiment"]
 
 _serials = itertools.count()
-_last_made: list[tuple[Mapping[str, Any], list[str]]] = []  # the last experiment's variables and parameters
 _FOR_WORKERS = ("notebook", "problems", "loaded", "optima", "parameters", "heuristic", "heuristic_name")
 
 
@@ -93,8 +92,7 @@ class Experiment(MakesResults):
         self._began = time.monotonic()
         self._values = values
         history = history_for(values)
-        earlier = next((names for variables, names in _last_made if variables is values), None)
-        found = setup.read(notebook, values, history, history.parameters if history else earlier)
+        found = setup.read(notebook, values, history)
         self.parameters = found.values
         self.changed = found.changed
         self.loaded = {name: _named(problems) for name, problems in found.checked.problems.items()}
@@ -111,9 +109,6 @@ class Experiment(MakesResults):
         source = history.notebook_file() if history else Path(values["__file__"]) if "__file__" in values else None
         self._outcome = Outcome(notebook, found, self._contents, self._watch, record.Reference(notebook), source)
         self._publisher = Publisher(self._outcome, values, is_notebook=history is not None)
-        _last_made[:] = [(values, list(found.values))]
-        if history:
-            history.parameters = list(found.values)
         self._notice = ""
         self._has_noted_letters = False
         compiling.on_next_compilation(lambda: progress.say(self._publisher.screen, f"  {compiling.NOTICE}"))
@@ -203,6 +198,7 @@ class Experiment(MakesResults):
             screen=self._publisher.screen,
             durations=durations,
             clocked=clocked,
+            cell_run=self._watch.cell_run,
         )
         csv = typesetting.csv_text(rows)
         self._watch.note_result(f"runs/{name}", hashlib.sha256(csv.encode()).hexdigest())

@@ -146,3 +146,23 @@ def test_common_slips_are_refused_with_the_cell_to_run_again(ids, tmp_path):
         loop += "    mean = float(e.repeat('r', trial, 1, k=k)['v'].mean())\n    e.finish()"
         assert lab.execute(loop).error == ""
         assert part_in(tmp_path / "k2", "loop")["parameters"] == {"instances": ["eil51"], "seed": 1, "k": 2}
+
+
+def test_what_was_derived_from_an_old_parameter_or_compiled_with_it_is_refused(tmp_path):
+    with Lab(tmp_path) as lab:
+        lab.cells = {
+            "cached": "import functools\n@functools.cache\ndef scaled(x):\n    return x and scale + scaled(x - 1)",
+            "parameters": "instances, seed, jobs, out = ['eil51'], 1, 2, 'out'\nscale = 1",
+            "derived": "twice = 2 * scale",
+            "setup": "import dynadapt as da\nexperiment = da.Experiment('mine', globals())",
+            "runs": "rows = experiment.repeat('rows', lambda problem, rng: {'v': scaled(2) + twice}, 4)",
+            "finish": "experiment.finish()",
+            "second": "noise = 3\nother = da.Experiment('other', globals())",
+        }
+        lab.ok()
+        lab.edit("scale = 1", "scale = 5")
+        assert "`twice = 2 * scale` ran when scale was 1" in lab.run("parameters", "setup", "runs").error
+        assert "`import functools` ran when scale was 1" in lab.run("derived", "setup", "runs").error
+        lab.ok()
+    assert (tmp_path / "out" / "runs" / "rows.csv").read_text().endswith(",20\n")
+    assert "noise" not in part_in(tmp_path / "out", "mine")["parameters"]

@@ -22,6 +22,7 @@ class Destination:
 
     folder: Folder
     is_default: bool  # the user has not named it
+    is_just_written: bool = False  # by the same command, whose results must not replace each other
 
     def publish(
         self, stage: Path, *, is_whole: bool = True, complete: Callable[[Folder], None] | None = None
@@ -62,7 +63,7 @@ class Destination:
                 continue
             if self._is_copy(part, earlier):
                 return f"holds the results of {earlier.get('source') or name}, and this is another notebook"
-            if self.is_default and not is_protected and _has_other_settings(part, earlier):
+            if (self.is_default or self.is_just_written) and not is_protected and _has_other_settings(part, earlier):
                 differing = [
                     key for key, value in part["parameters"].items() if earlier["parameters"].get(key) != value
                 ]
@@ -81,7 +82,8 @@ class Destination:
         runs, earlier_runs = _run_digests(part), _run_digests(earlier)
         has_other_runs = any(runs.get(name, digest) != digest for name, digest in earlier_runs.items())
         if part["own"]:  # with other code under the same parameters, it may well be a copy
-            return self.is_default and has_other_runs and part["parameters"] == earlier["parameters"]
+            has_other_code = has_other_runs or not set(earlier.get("cells", ())) <= set(part["cells"])
+            return self.is_default and has_other_code and part["parameters"] == earlier["parameters"]
         if part["source"] not in (None, f"{part['notebook']}.ipynb") and not earlier.get("edited"):
             return True
         # We do not know the notebook's file. So we go by what only a changed notebook can do.

@@ -7,6 +7,7 @@ so a comment or a moved cell changes nothing, and any other edit does.
 import dis
 import hashlib
 import importlib
+import random
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -26,6 +27,8 @@ from dynadapt.readers_code import file_of, is_readers_file
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 _ALWAYS_THE_SAME = ("dynadapt", "numpy", "builtins", "functools", "copyreg", "collections", "types", "operator")
 _HIDES_WHAT_IT_CALLS = frozenset({"eval", "exec", "globals", "__import__", "import_module", "run_path", "run_module"})
+# Behind `from random import shuffle`. Their state differs in every process, and is no part of the code.
+_GLOBAL_GENERATORS = [vars(random)["_inst"], vars(np.random.mtrand)["_rand"]]
 _BOOKKEEPING = frozenset(
     {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__", "__static_attributes__", "__slotnames__"}
     | {"__dataclass_fields__", "__dataclass_params__", "__annotations__", "__annotate_func__", "__annotations_cache__"}
@@ -229,6 +232,8 @@ class _Walk:
 
     def _add_instance(self, value: Any) -> None:
         self.add(type(value))
+        if any(value is generator for generator in _GLOBAL_GENERATORS):
+            return
         if is_dataclass(value) and type(value).__module__.startswith("dynadapt."):  # without what it builds on demand
             self.add({field.name: getattr(value, field.name) for field in fields(value)})
             return

@@ -17,6 +17,8 @@ from dynadapt.study.running.kernel.watch import Watch
 from dynadapt.study.running.record import Reference, RunSet
 from dynadapt.study.running.setup import Setup
 
+_EDITED = "These results come from a notebook whose code is not that of the reference run."
+
 
 @dataclass
 class Outcome:
@@ -81,7 +83,9 @@ class Outcome:
         is_comparable = self.is_comparable(is_final=True)
         shown = dict(self.contents.shown(is_comparable or self.setup.is_own))
         first = {"notice": Shown(self.notice(is_final=True)), "finding": shown.get("finding", Shown())}
-        page = {key: block for key, block in (first | shown).items() if block.markdown}
+        record = self._record()
+        last = {"edited": Shown(_EDITED if record["edited"] else "")}
+        page = {key: block for key, block in (first | shown | last).items() if block.markdown}
         files = {path: content for block in shown.values() for path, content in block.files.items()}
         part = {
             "format_version": parts.FORMAT_VERSION,
@@ -89,7 +93,7 @@ class Outcome:
             "title": self._title(),
             **self.verdicts(is_final=True),
             "comparable": is_comparable,
-            **self._record(),
+            **record,
             **facts,
             **report.environment(),
             "files": sorted(files),

@@ -23,6 +23,7 @@ from dynadapt.readers_code import is_readers_file
 from dynadapt.study.running import library_code, progress, saved_runs, workers
 from dynadapt.study.running.descriptions import describe, without_code_marks
 from dynadapt.study.running.fingerprints import Fingerprint, fingerprint
+from dynadapt.study.running.kernel.history import CellRun
 from dynadapt.study.running.saved_runs import Key, Rows, Run
 
 Trial = Callable[..., dict[str, Any] | Rows]  # (problem, rng, **settings) -> one row or several
@@ -107,8 +108,9 @@ def fingerprints(trial: Trial, cases: Sequence[Case], *, without_seconds: bool =
     return found
 
 
-# The cases of the reader's code whose runs this process has finished. Their cell, run again, computes them again.
-_finished_here: set[str] = set()
+# The cases of the reader's code whose runs this process has finished, each with the run of a cell that asked for them.
+# Unless that cell then failed, running it again computes them again: the code may read data that has changed.
+_finished_here: dict[str, CellRun | None] = {}
 
 
 def repeat(
@@ -123,6 +125,7 @@ def repeat(
     screen: TextIO,
     durations: bool = False,
     clocked: bool = False,
+    cell_run: CellRun | None = None,
 ) -> pd.DataFrame:
     """New runs are saved in `folder`, as runs/NOTEBOOK/NAME. Those that any notebook has saved are used again."""
 
@@ -138,9 +141,9 @@ def repeat(
     by_the_clock = {name for name, each in savable.items() if clocked or each.has_time_limit}
     storable = {name for name, each in savable.items() if each.is_library_only} - by_the_clock
     cores = Cores.of_this_command()
-    if _finished_here & (savable.keys() - storable):
+    askers = [_finished_here.pop(name) for name in savable if name in _finished_here]
+    if any(asker is None or not asker.has_failed for asker in askers):
         shutil.rmtree(folder, ignore_errors=True)
-        _finished_here.difference_update(savable)
 
     names = [name if name in savable else f"case {place}" for place, name in enumerate(names)]
     # Run by run rather than case by case, so that quick and slow tasks mix evenly in batches and in the progress bar.
@@ -166,7 +169,7 @@ def repeat(
         if new := {key: run for key, run in done.items() if key[0] in storable and key not in stored}:
             saved_runs.keep_finished(new)
     if cores.folder is None:  # the runner goes on from all that it has saved, until it has published
-        _finished_here.update(savable.keys() - storable)
+        _finished_here.update(dict.fromkeys(savable.keys() - storable, cell_run))
         if by_the_clock:
             shutil.rmtree(folder, ignore_errors=True)
     return _table(cases, [[done[name, run] for run in range(runs)] for name in names], durations)

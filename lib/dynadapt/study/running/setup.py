@@ -1,6 +1,6 @@
 """The parameters of an experiment, found among a notebook's variables, checked, and compared with the reference."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from dynadapt.errors import InputError
 from dynadapt.study.running import parameters
 from dynadapt.study.running.kernel import finding_parameters
 from dynadapt.study.running.kernel.history import History, is_plain
+
+_EARLIER = "_dynadapt_parameters"  # a variable, with the names of the parameters of each experiment made so far
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,9 @@ class Setup:
     blocking: list[str]  # those whose change rules out a comparison with the paper
 
 
-def read(
-    notebook: str, variables: Mapping[str, Any], history: History | None, earlier: Collection[str] | None
-) -> Setup:
-    """`earlier` are the parameters of the last experiment that was made from the same variables."""
+def read(notebook: str, variables: Mapping[str, Any], history: History | None) -> Setup:
+    known = variables.get(_EARLIER, {})
+    earlier = known.get(notebook, next(reversed(known.values()), None))
     reference = parameters.preset(notebook)
     names = finding_parameters.parameter_names(variables, history, earlier)
     if reference and history is None and earlier is not None:  # we cannot tell a later cell's variable from a new one
@@ -50,4 +51,6 @@ def read(
     limits = parameters.limits_of(notebook, values)
     blocking = [name for name in changed if not limits[name].comparable]
     changed |= {name: values[name] for name in added}
+    if isinstance(variables, dict) and "__builtins__" in variables:
+        variables[_EARLIER] = {**known, notebook: list(values)}
     return Setup(values, checked, not reference, changed, added, lacking, blocking)

@@ -22,6 +22,7 @@ class Statement:
     assigns: tuple[str, ...]
     changes: tuple[str, ...]  # in place, as in `rows["gain"] = ...` or `found.append(...)`
     reads_when_called: tuple[str, ...]  # if it defines a function or a class
+    remembers: bool  # that function is compiled or cached, and so keeps what it read when it was first called
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,9 @@ def _statement(node: ast.stmt) -> Statement:
             used = [name for name in _globals_in(step.argval) if name not in assigns]
             (later if isinstance(node, _DEFINITIONS) else reads).update(dict.fromkeys(used))
     changes = () if isinstance(node, _DEFINITIONS) else tuple(name for name in _changed_in(node) if name in reads)
-    return Statement(_digest(_outline(node)), tuple(reads), tuple(assigns), changes, tuple(later))
+    decorators = " ".join(map(ast.unparse, getattr(node, "decorator_list", ())))
+    remembers = bool(re.search("jit|vectorize|cache|memo", decorators))
+    return Statement(_digest(_outline(node)), tuple(reads), tuple(assigns), changes, tuple(later), remembers)
 
 
 def _globals_in(code: CodeType) -> Iterator[str]:

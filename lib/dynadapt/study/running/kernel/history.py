@@ -69,6 +69,7 @@ class Variable:
     signature: str  # equal if the same code made it from the same inputs
     experiments: set[tuple[str, int]]  # the name and serial of each `Experiment` that its statements used
     reads_when_called: tuple[str, ...]
+    will_remember: bool = False  # a compiled or cached function that no later cell has used yet
     is_replaced: bool = False  # its module was reloaded, or a cell that read it has since read another of its name
 
 
@@ -114,7 +115,6 @@ class History:
         self.runs: list[CellRun] = []
         self.variables: dict[str, Variable] = {}
         self.current: CellRun | None = None
-        self.parameters: list[str] | None = None  # those of the last Experiment
         self.has_gone_back = False  # a cell that stores results has been run a second time
         self.setup_number = -1  # of the run that made the last Experiment
         self._modules: dict[str, tuple[object, object]] = {}  # the reader's: each one's spec, and its file's stamp
@@ -186,12 +186,23 @@ class History:
         run.reads = {name: self.variables[name] for name in inputs if name in self.variables}
         run.experiments = {serial for _, serial in self._experiments_among(inputs)}
         self._note_reloads(run)  # %autoreload has done its work by now
+        for variable in run.reads.values():
+            if variable.will_remember:
+                variable.will_remember = False
+                variable.inputs += self._read_by_a_call_of(variable)
         earlier = None if is_new else self._earlier_run_of(run)
         self.runs.append(run)
         self.current = run
         if earlier:
             self.has_gone_back |= bool(earlier.results)
             self._join(run, earlier.cell)
+
+    def _read_by_a_call_of(self, function: Variable) -> list[Variable]:
+        found = [function]
+        for variable in found:
+            known = (self.variables[name] for name in variable.reads_when_called if name in self.variables)
+            found += [other for other in known if other not in found]
+        return found[1:]
 
     def _earlier_run_of(self, run: CellRun) -> CellRun | None:
         for other in reversed(self.runs):
@@ -301,7 +312,8 @@ class History:
         parts += [sorted(experiments), sorted(run.results.items()) if experiments else None]
         parts.append(self._reloads if _home_of(self.namespace[name]) in self._modules else 0)
         signature = hashlib.sha256(repr(parts).encode()).hexdigest()
-        return Variable(name, run, inputs, token, signature, experiments, flow.reads_when_called)
+        remembers = any(name in statement.assigns and statement.remembers for statement in run.code.statements)
+        return Variable(name, run, inputs, token, signature, experiments, flow.reads_when_called, remembers)
 
     def _experiments_among(self, names: Iterable[str]) -> set[tuple[str, int]]:
         values = [self.namespace.get(name) for name in names]

@@ -67,8 +67,8 @@ class Watch:
         """Check the parameters, and all that the running cell reads."""
         self._require_same_parameters()
         if self._history and (run := self.cell_run):
-            for name, (_, token) in self._parameters.items():
-                if token is None and name in self._history.variables:  # such as a heuristic from another cell
+            for name in self._parameters:  # one may be made from another, or be a function from another cell
+                if name in self._history.variables and name not in run.code.assigns:
                     self._check_making(self._history.variables[name], set())
             self._require_current(run)
         names = self._values if self.cell_run is None else self._names_behind(self.cell_run)
