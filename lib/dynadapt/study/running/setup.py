@@ -9,7 +9,8 @@ from typing import Any
 from dynadapt.errors import InputError
 from dynadapt.study.running import parameters
 from dynadapt.study.running.kernel import finding_parameters
-from dynadapt.study.running.kernel.history import History, is_plain
+from dynadapt.study.running.kernel.history import History
+from dynadapt.study.running.kernel.values import is_plain
 
 _EARLIER = "_dynadapt_parameters"  # a variable, with the names of the parameters of each experiment made so far
 

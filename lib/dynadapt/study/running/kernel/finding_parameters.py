@@ -9,7 +9,8 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from dynadapt.study.running.kernel import cell_code
-from dynadapt.study.running.kernel.history import History, is_plain
+from dynadapt.study.running.kernel.history import History
+from dynadapt.study.running.kernel.values import is_plain
 
 READ_WHEN_USED = ("jobs", "out")  # they change no number, so they may change at any time
 _MISSING = object()

@@ -4,23 +4,18 @@ IPython tells us before and after each cell. The cells that ran before the first
 """
 
 import hashlib
-import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
-from pathlib import Path, PurePath
-from types import SimpleNamespace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 from IPython import get_ipython
 
 from dynadapt.readers_code import file_of, readers_modules, stamp
-from dynadapt.study.running.fingerprints import is_readers
 from dynadapt.study.running.kernel.cell_code import CellCode, analyse
-
-IMPORTED = "imported"  # the start of the token of an installed module, class or function
+from dynadapt.study.running.kernel.values import home_of, token_of
 
 
 class MakesResults:
@@ -81,31 +76,6 @@ class _Flow:
     inputs: set[str] = field(default_factory=set)  # from earlier cells
     through: set[str] = field(default_factory=set)  # every name on the way
     reads_when_called: tuple[str, ...] = ()
-
-
-def token_of(value: object) -> str | None:
-    if is_plain(value):
-        return repr(value)
-    if inspect.ismodule(value) or inspect.isclass(value) or inspect.isroutine(value):
-        home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None) or "builtins"
-        return None if is_readers(home) else f"{IMPORTED} {id(value)}"
-    return None
-
-
-def is_plain(value: object, depth: int = 0) -> bool:
-    """Whether it could be a parameter: a number, a text, a path, or a small collection or dataclass of such."""
-    if isinstance(value, bool | int | float | str | PurePath | range | np.number | np.bool_ | None):
-        return True
-    if isinstance(value, np.ndarray):
-        return value.size <= 1000 and value.dtype.kind in "biufU"
-    if depth < 4 and isinstance(value, SimpleNamespace):
-        return is_plain(vars(value), depth + 1)
-    if depth < 4 and is_dataclass(value) and not callable(value) and is_readers(type(value).__module__):
-        return is_plain([getattr(value, part.name, None) for part in fields(value)], depth + 1)
-    if depth < 4 and type(value) in (list, tuple, set, frozenset, dict) and len(value) <= 1000:  # type: ignore[arg-type]
-        parts: Any = [*value, *value.values()] if isinstance(value, dict) else value
-        return all(is_plain(part, depth + 1) for part in parts)
-    return False
 
 
 class History:
@@ -253,7 +223,7 @@ class History:
                 has_new_code |= spec is not None and file_stamp != stamp(file_of(module))
         self._reloads += has_new_code
         for name, old in list(self.variables.items()) if has_new_code else ():
-            if _home_of(self.namespace.get(name)) in modules:
+            if home_of(self.namespace.get(name)) in modules:
                 new = replace(old, signature=f"{old.signature} {self._reloads}")
                 old.is_replaced = True
                 self.variables[name] = new
@@ -310,7 +280,7 @@ class History:
         parts: list[object] = [run.code.statements[place].digest for place in sorted(flow.statements)]
         parts += [source.token or source.signature for source in inputs]
         parts += [sorted(experiments), sorted(run.results.items()) if experiments else None]
-        parts.append(self._reloads if _home_of(self.namespace[name]) in self._modules else 0)
+        parts.append(self._reloads if home_of(self.namespace[name]) in self._modules else 0)
         signature = hashlib.sha256(repr(parts).encode()).hexdigest()
         remembers = any(name in statement.assigns and statement.remembers for statement in run.code.statements)
         return Variable(name, run, inputs, token, signature, experiments, flow.reads_when_called, remembers)
@@ -318,13 +288,6 @@ class History:
     def _experiments_among(self, names: Iterable[str]) -> set[tuple[str, int]]:
         values = [self.namespace.get(name) for name in names]
         return {(value.notebook, value.serial) for value in values if isinstance(value, MakesResults)}
-
-
-def _home_of(value: object) -> str | None:
-    """The name of the module that it is, or that its code comes from."""
-    if inspect.ismodule(value):
-        return value.__name__
-    return getattr(value, "__module__", None) if callable(value) else type(value).__module__
 
 
 def is_equal(old: Variable, new: Variable) -> bool:

@@ -15,16 +15,8 @@ from dynadapt.study.running.descriptions import describe, is_heuristic
 from dynadapt.study.running.kernel import cell_code
 from dynadapt.study.running.kernel.cell_code import CellCode
 from dynadapt.study.running.kernel.finding_parameters import READ_WHEN_USED
-from dynadapt.study.running.kernel.history import (
-    IMPORTED,
-    CellRun,
-    History,
-    MakesResults,
-    Variable,
-    ancestors,
-    is_equal,
-    token_of,
-)
+from dynadapt.study.running.kernel.history import CellRun, History, MakesResults, Variable, ancestors, is_equal
+from dynadapt.study.running.kernel.values import IMPORTED, token_of
 
 _MISSING = object()
 
