@@ -1,9 +1,8 @@
 # Every NAME=value on the command line, but for PYTHON, QUICK and FRESH, goes to `dynadapt reproduce`, which checks it.
 PYTHON ?= python3
 BIN := .venv/bin
-# A notebook of ours has both files, so a stray copy of either is none.
-NOTEBOOKS := $(sort $(filter $(basename $(notdir $(filter %.ipynb,$(wildcard notebooks/[0-9]*.ipynb)))), \
-	$(basename $(notdir $(filter notebooks/%.toml,$(wildcard notebooks/parameters/[0-9]*.toml))))))
+# The filter drops a stray copy such as `02_consistency copy.toml`, which make sees as two words.
+NOTEBOOKS := $(sort $(basename $(notdir $(filter notebooks/%.toml,$(wildcard notebooks/parameters/[0-9]*.toml)))))
 short = $(patsubst $(firstword $(subst _, ,$1))_%,%,$1)
 SHORT_NAMES := $(foreach notebook,$(NOTEBOOKS),$(call short,$(notebook)))
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command line,$(origin $(name))),$(name)))

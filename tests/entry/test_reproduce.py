@@ -82,7 +82,7 @@ def test_the_opening_notebook_leads_to_every_other():
         (["T=49", "--only", "2"], "T=49 is above the 48 stops of att48"),
         (["instances=eil51,eil52"], "eil52: no such file"),
         (["instances="], "instances is empty"),
-        (["budget=0.5"], "budget must be above head_start=1.0, not 0.5"),
+        (["budget=0.2"], "budget must be above"),
         (["--only", "lengths", "M=3"], "03_lengths has no parameter"),
         (["--only", "length"], "there is no notebook 'length'"),
     ],

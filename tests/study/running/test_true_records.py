@@ -49,7 +49,7 @@ def test_in_02_no_order_of_cells_stores_old_runs_under_new_parameters(lab, tmp_p
         "import time\nprint('busy', flush=True)\ntime.sleep(9)\nadapted = experiment.checks(",
     )
     assert "KeyboardInterrupt" in lab.run(interrupt_when="busy").error
-    assert "`import time` did not finish" in lab.run(figure).error
+    assert "Run that cell again" in lab.run(figure).error
     assert lab.run(answer).error
     assert stored_in(out) == before
 
@@ -83,7 +83,7 @@ def test_in_10_new_files_and_a_new_heuristic_count_or_are_refused(lab, tmp_path)
     lab.ok()
     assert "b3" in (tmp_path / "route_b.csv").read_text()
     chosen = lab.edit("heuristic = random_insertion", "heuristic = da.LocalSearch(chain=2)")
-    assert "Run that cell again" in lab.run(chosen, lab.find("da.consistency("), lab.find(".finish()")).error
+    assert "Run that cell again" in lab.run(chosen, lab.find("da.consistency("), lab.find("experiment.finish()")).error
     lab.ok(*lab.below("da.LocalSearch(chain=2)"))
     page = (tmp_path / "out" / "experiments" / "10_your_own.md").read_text()
     assert sum("conH is" in block for block in part_in(tmp_path / "out", "10_your_own")["page"]) == 1

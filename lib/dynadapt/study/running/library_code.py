@@ -40,7 +40,7 @@ def doubt() -> str:
     if any(stamp(path) != earlier for path, earlier in _STAMPS.items()) and source_digest() != SOURCE:
         return "a file of the library was edited after it had been imported (restart the kernel to settle that)"
     for name, module in list(sys.modules.items()):
-        if name.startswith("dynadapt."):
+        if name.startswith("dynadapt.") and module:
             classes = [part for part in vars(module).values() if isinstance(part, type) and part.__module__ == name]
             for owner in (module, *classes):
                 for attribute, part in list(vars(owner).items()):

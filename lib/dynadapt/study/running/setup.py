@@ -31,6 +31,8 @@ def read(notebook: str, variables: Mapping[str, Any], history: History | None) -
     earlier = known.get(notebook, next(reversed(known.values()), None))
     reference = parameters.preset(notebook)
     names = finding_parameters.parameter_names(variables, history, earlier)
+    others = parameters.declaration(notebook).get("not_parameters", ())
+    names = [name for name in names if name not in others]
     if reference and history is None and earlier is not None:  # we cannot tell a later cell's variable from a new one
         names = [name for name in names if name in earlier]
     understood = [name for name in ("instances", "seed") if name in variables and not reference]

@@ -73,7 +73,7 @@ def _is_imported_constant(name: str, value: object) -> bool:
     if isinstance(value, int | str | None) and not (name.isupper() and len(name) > 2):
         return False
     homes = [module for key, module in list(sys.modules.items()) if key in ("math", "numpy") or "dynadapt." in key]
-    return any(vars(module).get(name, _MISSING) is value for module in homes)
+    return any(vars(module).get(name, _MISSING) is value for module in homes if module)
 
 
 def _caller(values: Mapping[str, Any], history: History | None) -> tuple[str, float]:
