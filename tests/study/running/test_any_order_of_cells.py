@@ -60,7 +60,7 @@ def test_what_is_stored_equals_a_clean_run_of_the_cells_as_they_last_ran(seed, t
             reply = lab.run("answer")
             if reply.error or "kept apart" in reply.shown:
                 refused += 1
-                assert "Run th" in reply.error or "kept apart" in reply.shown
+                assert "Run " in reply.error or "kept apart" in reply.shown
                 assert stored_in(tmp_path / "out") == before
                 if rng.random() < 0.6:
                     continue

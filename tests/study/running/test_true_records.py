@@ -6,6 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 from lab import Lab, part_in, stored_in
+from places import STORED
 
 from dynadapt.resources import NOTEBOOKS, ROOT
 
@@ -64,7 +65,7 @@ def test_a_skipped_cell_is_named_and_deletes_nothing(lab, tmp_path):
     lab.ok()
     before = stored_in(tmp_path / "out")
     error = lab.run(*(name for name in lab.cells if name != lab.find('"fig_7_1"'))).error
-    assert "has not run since the Experiment was made" in error
+    assert "has not run to its end since the Experiment was made" in error
     assert "kept apart" in lab.ok(lab.edit(".finish()", ".finish(partial=True)"))
     assert stored_in(tmp_path / "out") == before
 
@@ -163,3 +164,10 @@ def test_a_stored_notebook_leads_its_reader_to_a_copy(tmp_path):
     with Lab(tmp_path / "notebooks", JPY_SESSION_NAME=path) as lab:
         lab.open("02_consistency")
         assert "work in a copy" in lab.ok(*list(lab.cells)[:2])
+
+
+def test_a_saved_copy_of_0_3_runs_cell_by_cell_although_todays_notebook_has_other_cells(tmp_path):
+    with Lab(tmp_path) as lab:
+        lab.open(STORED / "notebooks" / "0.3.0" / "02_consistency", **TINY, out="out")
+        assert "Results are in out" in lab.ok()
+    assert "covers" not in (tmp_path / "out" / "experiments" / "02_consistency.md").read_text()

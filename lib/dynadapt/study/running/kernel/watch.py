@@ -96,21 +96,23 @@ class Watch:
         if self._history is None or self._setup is None:
             return self.is_script  # which runs from top to bottom
         runs = [run for run in self._history.runs[self._setup.number :] if self._owner.serial in run.experiments]
-        document = self._history.notebook_file() or ours
+        runs = [run for run in runs if run.latest is run and not run.has_failed]
+        own_file = self._history.notebook_file()
+        document = own_file or ours
         cells = self._cells_with_results(document) if document else []
-        ids = {cell_id for cell_id, _ in cells}
-        digests = {code.digest for _, code in cells}
-        unknown = [run for run in runs if run.latest is run and run.cell_id not in ids]
-        unknown = [run for run in unknown if run.code.asks_for_results and run.code.digest not in digests]
         ran = {run.cell_id for run in runs} | {run.code.digest for run in runs}
         skipped = [code for cell_id, code in cells if cell_id not in ran and code.digest not in ran]
-        # A cell that the file lacks may be one of its cells in an edited form, unless the cells' ids tell us.
-        if len(unknown) >= len(skipped) and not any(run.cell_id for run in unknown):
+        digests = {code.digest for _, code in cells}
+        edited = [run for run in runs if run.code.asks_for_results and run.code.digest not in digests]
+        # Without ids, a cell that the file lacks may be one of its cells in an edited form.
+        if len(edited) >= len(skipped) and not any(run.cell_id for run in edited):
             return bool(cells)
-        if skipped and may_refuse and self._history.is_interactive and not (unknown and document == ours):
+        is_this_notebook = own_file is not None or not edited  # or it may be a copy of ours with other cells
+        if skipped and may_refuse and is_this_notebook and self._history.is_interactive:
             raise InputError(
-                f"{skipped[0].label} has not run since the Experiment was made. Run it, and then this cell. If you "
-                "have deleted it, save the notebook. To store a part of the results, call finish(partial=True)"
+                f"{skipped[0].label} has not run to its end since the Experiment was made. Run it, and then this "
+                "cell. If you have deleted it, save the notebook. To store only a part of the results, call "
+                "finish(partial=True)"
             )
         return bool(cells) and not skipped
 
