@@ -56,7 +56,8 @@ lab: $(TO_RUN) .venv/with-lab ## open the notebooks in JupyterLab
 		$(if $(SCHEDULER),DYNADAPT_SCHEDULER=$(call quoted,$(SCHEDULER))) \
 		$(SCRIPTS)/jupyter-lab $(if $(filter 0,$(shell id -u)),--allow-root) --LabApp.default_url=/lab/tree/notebooks/00_start.ipynb
 
-test: .venv/with-test ## run the tests
+test: .venv/with-test ## run the tests (about ten minutes on two cores)
+	@$(BIN)/python -m compileall -q lib # the tests start hundreds of processes, which may not be allowed to keep bytecode
 	$(SCRIPTS)/pytest -n 2 --dist worksteal
 
 test-fast: .venv/with-test ## run the tests of core/ and study/ that need no kernel or subprocess (under a minute)

@@ -43,8 +43,9 @@ def test_every_link_leads_to_a_file(page):
 def anchors(page):
     """Of its headings, as GitHub and the book make them."""
     prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.M | re.S)
+    named = set(re.findall(r'<a id="(.*?)">', prose))
     headings = re.findall(r"^#+ (.*)", prose, re.M)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings} | named
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

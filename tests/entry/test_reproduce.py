@@ -177,7 +177,9 @@ def test_a_built_wheel_reproduces_outside_the_checkout(tmp_path):
     subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, ROOT], check=True)
     subprocess.run([*pip, "install", *offline, "--target", tmp_path / "site", *tmp_path.glob("*.whl")], check=True)
     bundled = tmp_path / "site" / "dynadapt" / "_bundled"
-    assert contents(bundled, "[dn]*/[!.]*/*") == contents(ROOT, "data/*/*") | contents(ROOT, "notebooks/[!.]*/*")
+    assert contents(bundled, "data/*/*") | contents(bundled, "notebooks/*/*") == contents(ROOT, "data/*/*") | contents(
+        ROOT, "notebooks/[!.]*/*"
+    )
 
     variables = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     finished(start("--quick", "--only", "walkthrough", cwd=tmp_path, env=variables))

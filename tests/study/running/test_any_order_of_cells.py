@@ -22,7 +22,9 @@ FORMS = {
     ],
     "sizes": ["sizes = [1, 2]", "sizes = [1, 3]"],
     "runs": [f"rows = experiment.repeat('rows', trial, runs{more}, k=da.Each(sizes))" for more in ("", " + 1")],
-    "summary": [f"summary = rows.groupby('k')['value'].{how}()" for how in ("mean", "max")],
+    "summary": [
+        f"summary = rows.groupby('k')['value'].{how}()\nif not runs:\n    summary = None" for how in ("mean", "max")
+    ],
     "table": [
         f"caption = 'With noise {{noise}}{mark}'.format(noise=noise)\nexperiment.table('summary', summary, caption)"
         for mark in ".!"

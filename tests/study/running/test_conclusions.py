@@ -13,7 +13,7 @@ from dynadapt.estimates import Estimate
 from dynadapt.resources import ROOT
 from dynadapt.study import claims
 from dynadapt.study.experiment import Experiment
-from dynadapt.study.running import article, conclusions, parameters
+from dynadapt.study.running import article, conclusions, parameters, record
 from dynadapt.study.running.parts import parts_in
 
 WRITTEN = {
@@ -37,7 +37,8 @@ def scripted(monkeypatch, tmp_path):
     monkeypatch.setattr(conclusions, "written_for", lambda name: conclusions.passages(WRITTEN[name]))
     reference = {"notebooks": {"03_lengths": {"parameters": {"T": 5}, "figures": {"gain": 7}}}}
     (tmp_path / "reference.json").write_text(json.dumps(reference))
-    monkeypatch.setattr(conclusions, "REFERENCE", tmp_path / "reference.json")
+    for module in (conclusions, record):
+        monkeypatch.setattr(module, "REFERENCE", tmp_path / "reference.json")
 
     def run(gain, is_large=True, **changed):
         out = tmp_path / "out"
@@ -100,11 +101,12 @@ def test_a_parameter_that_a_saved_copy_lacks_takes_its_reference_value_with_a_no
 @pytest.mark.parametrize("stored", sorted(STORED.glob("results_*")), ids=lambda path: path.name)
 def test_a_folder_of_an_earlier_release_takes_another_notebook_and_keeps_the_rest(stored, tmp_path):
     out = shutil.copytree(stored, tmp_path / "out")
-    before = {path: path.read_bytes() for path in out.glob("*/*") if path.is_file()}
+    before = {path: path.read_bytes() for path in out.glob("*/*") if path.is_file() and path.suffix != ".md"}
     Experiment("01_walkthrough", {**parameters.preset("01_walkthrough"), "out": str(out)}).finish()
     assert {path: path.read_bytes() for path in before} == before
-    for part in parts_in(stored).values():
-        assert all(block in (out / "README.md").read_text("utf-8") for block in part["page"])
+    for name, part in parts_in(stored).items():
+        page = (out / "experiments" / f"{name}.md").read_text("utf-8").replace("](../", "](")
+        assert all(block in page for block in part["page"])
         assert all(row["verdict"] in (out / "scorecard.md").read_text("utf-8") for row in part["claims"])
 
 

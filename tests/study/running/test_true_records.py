@@ -87,7 +87,7 @@ def test_in_10_new_files_and_a_new_heuristic_count_or_are_refused(lab, tmp_path)
     assert "Run that cell again" in lab.run(chosen, lab.find("da.consistency("), lab.find("experiment.finish()")).error
     lab.ok(*lab.below("da.LocalSearch(chain=2)"))
     page = (tmp_path / "out" / "experiments" / "10_your_own.md").read_text()
-    assert sum("conH is" in block for block in part_in(tmp_path / "out", "10_your_own")["page"]) == 1
+    assert page.count("conH") == 1
     assert "chain=2" in page
     assert "random_insertion" not in str(part_in(tmp_path / "out", "10_your_own")["heuristics"])
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from types import CodeType
+from typing import Any, TypeGuard
 
 _RESULT_METHODS = frozenset({"repeat", "checks", "table", "figure", "say", "finding", "claims", "conclude", "finish"})
 _CHANGING_METHODS = frozenset({"append", "extend", "insert", "add", "update", "setdefault", "pop", "remove", "sort"})
@@ -22,6 +23,7 @@ class Statement:
     assigns: tuple[str, ...]
     changes: tuple[str, ...]  # in place, as in `rows["gain"] = ...` or `found.append(...)`
     reads_when_called: tuple[str, ...]  # if it defines a function or a class
+    may_alter: tuple[str, ...]  # names whose earlier value in the cell may survive it, changed or not
     remembers: bool  # that function is compiled or cached, and so keeps what it read when it was first called
 
 
@@ -118,7 +120,17 @@ def _statement(node: ast.stmt) -> Statement:
     changes = () if isinstance(node, _DEFINITIONS) else tuple(name for name in _changed_in(node) if name in reads)
     decorators = " ".join(map(ast.unparse, getattr(node, "decorator_list", ())))
     remembers = bool(re.search("jit|vectorize|cache|memo", decorators))
-    return Statement(_digest(_outline(node)), tuple(reads), tuple(assigns), changes, tuple(later), remembers)
+    is_compound = hasattr(node, "body") or isinstance(node, ast.Match)  # so an assignment in it may not be reached
+    called_on = [_root(part.value.func) for part in ast.walk(node) if _is_a_bare_call(part)]
+    may_alter = () if isinstance(node, _DEFINITIONS) else (*(assigns if is_compound else ()), *called_on)
+    return Statement(_digest(_outline(node)), tuple(reads), tuple(assigns), changes, tuple(later), may_alter, remembers)
+
+
+def _is_a_bare_call(node: ast.AST) -> TypeGuard[Any]:
+    """As in `colony.configure(ants=5)`, which is called for its effect."""
+    return (
+        isinstance(node, ast.Expr) and isinstance(node.value, ast.Call) and isinstance(node.value.func, ast.Attribute)
+    )
 
 
 def _globals_in(code: CodeType) -> Iterator[str]:

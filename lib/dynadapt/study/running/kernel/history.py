@@ -236,7 +236,8 @@ class History:
         inputs: dict[str, None] = {}
         for place, statement in enumerate(code.statements):
             flow = _Flow({place}, reads_when_called=statement.reads_when_called)
-            waiting = list(statement.reads)
+            altered = [name for name in statement.may_alter if name in flows and name not in code.asks_for_results]
+            waiting = [*statement.reads, *altered]
             while waiting:
                 name = waiting.pop(0)
                 if name in flow.through:
@@ -252,6 +253,8 @@ class History:
                 flow.inputs |= flows[name].inputs
                 flow.through = flow.through | flows[name].through
             flows |= dict.fromkeys((*statement.assigns, *statement.changes), flow)
+            for name in set(altered) - set(statement.assigns) - set(statement.changes):
+                flows[name] = replace(flows[name], statements=flows[name].statements | {place})
         return flows, list(inputs)
 
     def _end(self, has_failed: bool, before: Mapping[str, Any]) -> None:
